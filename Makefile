@@ -1,0 +1,33 @@
+# Everything runs in .venv, which is built from requirements.lock on first use.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.ready
+
+.PHONY: reproduce test lab install lock
+
+reproduce: $(READY)
+	$(BIN)/qnet reproduce $(NAME)
+
+test: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile --nbval --nbval-current-env tests notebooks
+
+lab: $(READY)
+	$(BIN)/jupyter lab --ServerApp.root_dir=. notebooks/start_here.ipynb $(LAB_OPTIONS)
+
+install: $(READY)
+
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "qnet needs Python 3.11 or later: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --requirement requirements.lock
+	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@
+
+# After a change of dependencies. Needs uv.
+lock:
+	uv pip compile pyproject.toml --extra test --universal --python-version 3.11 --no-annotate \
+		--custom-compile-command "make lock" --quiet --output-file requirements.lock
