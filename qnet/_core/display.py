@@ -1,0 +1,52 @@
+"""Immutable objects that show as a headline and a short table."""
+
+import html
+from typing import Any
+
+_ROWS_SHOWN = 12
+
+
+def readable(value: Any) -> str:
+    """A number with few enough digits to be the same on every machine."""
+    return format(value, "z.6g") if isinstance(value, float) else str(value)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+class Shown:
+    """Base of models and results: frozen, and shown by `_headline()` and `table()`."""
+
+    def _set(self, **fields: Any) -> None:
+        self.__dict__.update(fields)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"A {type(self).__name__} is immutable; make a new one instead.")
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
+
+    def _headline(self) -> str:
+        raise NotImplementedError
+
+    def table(self) -> Any:
+        raise NotImplementedError
+
+    def _preview(self) -> tuple[Any, str]:
+        table = self.table()
+        hidden = len(table) - _ROWS_SHOWN
+        more = f"… and {counted(hidden, 'more row')} in .table()" if hidden > 0 else ""
+        return table.head(_ROWS_SHOWN).map(readable), more
+
+    def __repr__(self) -> str:
+        table, more = self._preview()
+        return "\n".join(filter(None, [self._headline(), table.to_string(), more]))
+
+    def _repr_html_(self) -> str:
+        table, more = self._preview()
+        # The class names keep MathJax away from a dollar sign in a label.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(self._headline())}</p>'
+            f"{table.to_html(border=0)}{f'<p>{more}</p>' if more else ''}</div>"
+        )

@@ -1,0 +1,21 @@
+"""Writing a file so that it is never seen half-written."""
+
+import os
+from pathlib import Path
+
+
+def write_whole(path: Path, content: bytes | str) -> None:
+    """Replace the file in one step, or leave it as it was. An identical file is not touched."""
+    data = content.encode() if isinstance(content, str) else content
+    path = path.resolve()  # write through a link, not over it
+    if path.is_file() and path.read_bytes() == data:
+        return
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    try:
+        draft.write_bytes(data)
+        if path.is_file():
+            draft.chmod(path.stat().st_mode)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

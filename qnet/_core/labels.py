@@ -1,0 +1,84 @@
+"""Names of nodes, links and routes."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .errors import ModelError
+from .numbers import Indices, Mask
+
+_MOST_LISTED = 12
+
+
+def listing(names: Sequence[Hashable]) -> str:
+    """The first few names, for a message."""
+    shown = ", ".join(repr(name) for name in names[:_MOST_LISTED])
+    return shown if len(names) <= _MOST_LISTED else f"{shown}, … ({len(names):,} in all)"
+
+
+class Labels:
+    """The labels of one kind of thing, in order. They default to 1…n, as in the papers."""
+
+    def __init__(self, names: Iterable[Hashable] | int, kind: str = "node") -> None:
+        self.kind = kind
+        self.names: Sequence[Hashable] = (
+            range(1, names + 1) if isinstance(names, int) else _distinct(names, kind)
+        )
+        if not self.names:
+            raise ModelError(f"The network is empty: it needs at least one {kind}.")
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __contains__(self, name: Any) -> bool:
+        return isinstance(name, Hashable) and name in self._positions
+
+    @cached_property
+    def _positions(self) -> dict[Hashable, int]:
+        return {name: position for position, name in enumerate(self.names)}
+
+    def position(self, name: Any, where: str = "") -> int:
+        if isinstance(name, bool | np.bool_) or name not in self:
+            raise ModelError(
+                f"{where + ': t' if where else 'T'}here is no {self.kind} {name!r}. "
+                f"The {self.kind}s are {listing(self.names)}."
+            )
+        return self._positions[name]
+
+    def positions(self, names: Any, where: str = "") -> Indices:
+        """Positions of several labels, or of a single one."""
+        single = isinstance(names, str) or not isinstance(names, Iterable) or names in self
+        chosen = [names] if single else names
+        return np.array([self.position(name, where) for name in chosen], dtype=np.int64)
+
+    def mask(self, names: Any, where: str = "") -> Mask:
+        chosen = np.zeros(len(self), dtype=bool)
+        chosen[self.positions(names, where)] = True
+        return chosen
+
+    def pick(self, chosen: Mask | Indices) -> tuple[Hashable, ...]:
+        positions = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+        return tuple(self.names[position] for position in positions.tolist())
+
+    def describe(self, position: int) -> str:
+        return f"{self.kind} {self.names[position]!r}"
+
+    def index(self) -> Any:
+        import pandas as pd
+
+        return pd.Index(self.names, name=self.kind, tupleize_cols=False)
+
+
+def _distinct(names: Any, kind: str) -> tuple[Hashable, ...]:
+    if isinstance(names, str | set | frozenset | Mapping) or not isinstance(names, Iterable):
+        raise ModelError(f"The {kind} labels must be a list, in order; got {names!r}.")
+    plain = tuple(name.item() if isinstance(name, np.generic) else name for name in names)
+    for name in plain:
+        if name is None or not isinstance(name, Hashable) or name != name:
+            raise ModelError(f"{name!r} cannot be the label of a {kind}.")
+    if repeated := [name for name, count in Counter(plain).items() if count > 1]:
+        raise ModelError(f"Each {kind} needs a label of its own; repeated: {listing(repeated)}.")
+    return plain

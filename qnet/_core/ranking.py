@@ -1,0 +1,17 @@
+"""The table of bottlenecks, which fluid and Jackson networks share."""
+
+from typing import Any
+
+import numpy as np
+
+from .labels import Labels
+from .numbers import Vector, at_capacity
+
+
+def ranking(nodes: Labels, theta: Vector) -> Any:
+    """Nodes by θ, worst first. Nodes that fill together share a rank."""
+    import pandas as pd
+
+    rank = np.searchsorted(np.sort(-theta), -theta) + 1
+    columns = {"theta": theta, "rank": rank, "overloaded": at_capacity(theta, np.ones_like(theta))}
+    return pd.DataFrame(columns, nodes.index()).sort_values("rank", kind="stable")

@@ -1,0 +1,1 @@
+"""The figure style and diagrams of networks. They know no model, and load matplotlib on use."""

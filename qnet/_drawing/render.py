@@ -1,0 +1,189 @@
+"""Drawing a diagram with matplotlib. Lengths are in units of the closest two nodes' distance."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch
+from matplotlib.path import Path
+from scipy.spatial import KDTree
+
+from .._core.numbers import Vector
+from .diagram import Arrows, Diagram, short
+
+_RADIUS = 0.2
+_INK = "#222222"
+_NUMBERS_UP_TO = 30  # arcs
+_NAMES_UP_TO = 150  # nodes
+
+
+def render(diagram: Diagram, xy: Vector, ax: Any) -> Any:
+    if len(xy) > 1:
+        gaps = KDTree(xy).query(xy, k=2)[0][:, 1]
+        xy = xy / (max(gaps.min(), 0.6 * np.median(gaps)) or 1)
+    if len(xy) <= 4 and sum(len(kind.arcs.row) for kind in diagram.arrows) > 6:
+        xy = 1.7 * xy  # room for the numbers on parallel arcs
+    loops = any((kind.arcs.row == kind.arcs.column).any() for kind in diagram.arrows)
+    margin = np.array([0.7, 0.6 if loops else 0.45])
+    low, high = xy.min(axis=0) - margin, xy.max(axis=0) + margin
+    if ax is None:
+        inches = (high - low) * min(1.7, 8 / (high - low).max())
+        ax = plt.subplots(figsize=(max(inches[0], 5), inches[1] + 0.5), layout="constrained")[1]
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+    ax.set_axis_off()
+    points_per_unit = 72 * (ax.bbox.size / ax.figure.dpi / (high - low)).min()
+    canvas = _Canvas(ax, xy, font=float(np.clip(points_per_unit * _RADIUS * 0.85, 5, 9.5)))
+    canvas.arrows(diagram)
+    canvas.nodes(diagram)
+    _legend(ax, diagram)
+    return ax
+
+
+def _unit(vector: Vector) -> Vector:
+    return vector / (np.hypot(*vector) or 1)
+
+
+def _normal(vector: Vector) -> Vector:
+    return np.array([vector[1], -vector[0]])
+
+
+class _Canvas:
+    def __init__(self, ax: Any, xy: Vector, font: float) -> None:
+        self.ax, self.xy, self.font = ax, xy, font
+        self.taken: list[list[Vector]] = [[] for _ in xy]  # directions in use around each node
+
+    def text(self, at: Vector, text: str, size: float = 0.85, **style: Any) -> None:
+        style = {"ha": "center", "va": "center", "color": _INK, **style}
+        self.ax.text(*at, text, fontsize=self.font * size, parse_math=False, zorder=4, **style)
+
+    def tag(self, at: Vector, value: Any, colour: str) -> None:
+        box = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
+        self.text(at, short(value), color=colour, bbox=box)
+
+    def curve(self, points: list[Vector], colour: str, width: float, dashed: bool = False) -> None:
+        code = {2: Path.LINETO, 3: Path.CURVE3, 4: Path.CURVE4}[len(points)]
+        path = Path(np.array(points), [Path.MOVETO] + [code] * (len(points) - 1))
+        style: dict[str, Any] = {"color": colour, "mutation_scale": self.font * 1.3, "path": path}
+        dashes = (0, (3, 1.5)) if dashed else "-"
+        self.ax.add_patch(FancyArrowPatch(arrowstyle="-", lw=width, ls=dashes, **style))
+        style["path"] = Path([points[-1] - 0.01 * _unit(points[-1] - points[-2]), points[-1]])
+        self.ax.add_patch(FancyArrowPatch(arrowstyle="-|>", lw=width / 2, **style))
+
+    def free_direction(self, node: int, wish: tuple[float, float]) -> Vector:
+        """The direction from a node that is furthest from its arcs, with a slight preference."""
+        angles = np.arange(16) * np.pi / 8
+        options = np.c_[np.cos(angles), np.sin(angles)]
+        used = np.array(self.taken[node]).reshape(-1, 2)
+        crowding = np.maximum((options @ used.T).max(axis=1, initial=-1), 0.6)
+        best = options[np.argmin(crowding - 0.05 * options @ wish)]
+        self.taken[node].append(best)
+        return best
+
+    def arrows(self, diagram: Diagram) -> None:
+        kinds = diagram.arrows
+        if len(self.xy) > _NAMES_UP_TO:
+            for kind in kinds:
+                ends = np.stack((self.xy[kind.arcs.row], self.xy[kind.arcs.column]), axis=1)
+                self.ax.add_collection(LineCollection(list(ends), colors=kind.colour, lw=0.4))
+            return
+        arcs = [
+            (int(i), int(j), value, kind)
+            for kind in kinds
+            for i, j, value in zip(kind.arcs.row, kind.arcs.column, kind.arcs.value, strict=True)
+        ]
+        numbered = len(arcs) <= _NUMBERS_UP_TO
+        widest = max((float(arc[2]) for arc in arcs if arc[2] < np.inf), default=1)
+        pairs = [arc[:2] for arc in arcs]
+        for k in sorted(range(len(arcs)), key=lambda k: pairs[k][0] == pairs[k][1]):
+            i, j, value, kind = arcs[k]
+            alongside = sorted((pair, m) for m, pair in enumerate(pairs) if {*pair} == {i, j})
+            bend = self.bend(i, j, alongside.index(((i, j), k)), len(alongside))
+            width = 0.5 + 2 * min(float(value) / widest, 1) ** 0.5 if kind.weighted else 1.1
+            middle = self.arc(i, j, bend, kind, width * self.font / 9)
+            if numbered:
+                self.tag(middle, value, kind.colour)
+        for node in np.flatnonzero(diagram.inflow):
+            self.inflow(int(node), diagram.inflow[node])
+
+    def bend(self, i: int, j: int, lane: int, lanes: int) -> float:
+        """How far an arc bows to its right. Arcs of one pair fan out, away from the middle."""
+        a, b = self.xy[min(i, j)], self.xy[max(i, j)]
+        outward = ((a + b) / 2 - self.xy.mean(axis=0)) @ _normal(_unit(b - a))
+        shift = np.sign(outward.round(6)) * 0.35 * (lanes - 1) if len(self.xy) <= 4 else 0
+        return float(0.3 * ((lanes - 1) / 2 - lane + shift) * (1 if i < j else -1))
+
+    def arc(self, i: int, j: int, bend: float, kind: Arrows, width: float) -> Vector:
+        """Draw one arc, and return the place for its number."""
+        a, b = self.xy[i], self.xy[j]
+        if i == j:
+            out = self.free_direction(i, (0, 1))
+            left, right = _unit(out + 0.45 * _normal(out)), _unit(out - 0.45 * _normal(out))
+            points = [a + _RADIUS * left, a + 0.55 * left, a + 0.55 * right, a + _RADIUS * right]
+            self.curve(points, kind.colour, width, kind.dashed)
+            return a + 0.44 * out
+        if self.passes_a_node(a, b):
+            bend += 0.7
+        control = (a + b) / 2 + bend * _normal(_unit(b - a))
+        leave, enter = _unit(control - a), _unit(control - b)
+        self.taken[i].append(leave)
+        self.taken[j].append(enter)
+        start, end = a + _RADIUS * leave, b + 1.05 * _RADIUS * enter
+        self.curve([start, control, end], kind.colour, width, kind.dashed)
+        return 0.36 * start + 0.48 * control + 0.16 * end  # before the middle, where arcs cross
+
+    def passes_a_node(self, a: Vector, b: Vector) -> bool:
+        along, length = (self.xy - a) @ _unit(b - a), np.hypot(*(b - a))
+        beside = abs((self.xy - a) @ _normal(_unit(b - a)))
+        return bool(((along > _RADIUS) & (along < length - _RADIUS) & (beside < _RADIUS)).any())
+
+    def inflow(self, node: int, rate: Any) -> None:
+        at, out = self.xy[node], self.free_direction(node, (-1, 0))
+        self.curve([at + 0.48 * out, at + 1.05 * _RADIUS * out], _INK, self.font / 8)
+        side = "right" if out[0] < -0.5 else "left" if out[0] > 0.5 else "center"
+        self.text(at + (0.57 if side == "center" else 0.51) * out, short(rate), ha=side)
+
+    def discs(self, centres: Vector, radius: float, colour: str) -> None:
+        place = {"units": "xy", "offsets": centres, "offset_transform": self.ax.transData}
+        paint = {"facecolors": colour, "edgecolors": _INK, "linewidths": self.font / 12}
+        style: dict[str, Any] = place | paint
+        self.ax.add_collection(EllipseCollection(2 * radius, 2 * radius, 0, zorder=3, **style))
+
+    def nodes(self, diagram: Diagram) -> None:
+        for chosen, colour in diagram.fills.values():
+            self.discs(self.xy[chosen], _RADIUS, colour)
+        for chosen in diagram.rings.values():
+            self.discs(self.xy[chosen], 0.88 * _RADIUS, "none")
+        if len(self.xy) > _NAMES_UP_TO:
+            return
+        for node, name in enumerate(diagram.nodes.names):
+            at, text = self.xy[node], str(name)
+            if diagram.captions and self.font > 8.5 and len(self.xy) <= 16:
+                self.text(at - (0, 0.06), diagram.captions[node], size=0.75)
+                at = at + np.array((0, 0.06))
+            if len(text) > 6:
+                at = self.xy[node] + 0.3 * self.free_direction(node, (0, 1))
+            self.text(at, text, size=1, weight="bold")
+
+
+def _legend(ax: Any, diagram: Diagram) -> None:
+    handles = [
+        Line2D([], [], color=kind.colour, ls="--" if kind.dashed else "-", lw=1.3, label=kind.name)
+        for kind in diagram.arrows
+        if len(kind.arcs.row)
+    ]
+    disc: dict[str, Any] = {"marker": "o", "ls": "", "ms": 8, "mec": _INK}
+    handles += [
+        Line2D([], [], mfc=colour, label=name, **disc)
+        for name, (chosen, colour) in diagram.fills.items()
+        if name and chosen.any()
+    ]
+    handles += [
+        Line2D([], [], color=_INK, marker="$⊚$", ls="", ms=9, mew=0.2, label=name)
+        for name, chosen in diagram.rings.items()
+        if chosen.any()
+    ]
+    if handles:
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0.0), "columnspacing": 1.2}
+        ax.legend(handles=handles, ncols=4, frameon=False, fontsize=8.5, **place)

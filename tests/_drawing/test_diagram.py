@@ -1,0 +1,39 @@
+import io
+
+import matplotlib.pyplot as plt
+import pytest
+
+from qnet import FluidNetwork, ModelError, overflow
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def texts(ax):
+    ax.figure.savefig(io.BytesIO())
+    return {text.get_text() for text in ax.texts}
+
+
+def test_drawings_use_the_given_axes_and_show_the_numbers():
+    ax = plt.subplots(figsize=(8, 6))[1]
+    assert overflow.example_4(2).solve(exact=True).draw(ax) is ax
+    assert {"λ = 11/3", "7/6"} <= texts(ax)
+    assert {"μ = 4/3", "1/2"} <= texts(overflow.example_4(2).draw())
+
+
+def test_odd_networks_can_be_drawn_and_names_stay_text():
+    net = FluidNetwork([3, 0], 1, [[0.5, 0], [0, 0]], [[0, 1], [1, 0]], nodes=["$\\x$", "b"])
+    assert {"$\\x$", "λ = ∞"} <= texts(net.solve().draw())
+    assert "1" in texts(FluidNetwork(0, 1, None).draw())
+
+
+def test_a_drawing_that_cannot_work_is_refused():
+    big = overflow.example_1(12, 1, 1)
+    with pytest.raises(ModelError, match="576 nodes are too many"):
+        big.draw()
+    assert big.draw(positions=overflow.example_1_positions(12)).collections
+    with pytest.raises(ModelError, match="node 2"):
+        overflow.example_4(1).draw(positions={1: (0, 0)})

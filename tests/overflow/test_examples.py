@@ -1,0 +1,60 @@
+import tracemalloc
+from fractions import Fraction as F
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from oracles import iterate_from_below
+from qnet import overflow
+
+# Overflowing nodes by the authors' script (github.com/hmjansen/overflow-algorithm),
+# with one row a δ and one column an ε, each 0, 0.2, …, 1.
+COUNTS = {
+    3: "4 12 20 24 32 36 4 12 20 25 35 36 4 12 21 26 36 36 "
+    "4 13 22 32 36 36 4 16 26 35 36 36 5 18 30 36 36 36",
+    5: "4 19 29 52 66 90 4 19 31 53 75 93 4 20 33 56 77 95 "
+    "4 21 37 60 83 97 4 23 43 66 92 97 5 29 52 82 97 99",
+}
+
+
+@pytest.mark.parametrize("m", COUNTS)
+def test_figure_2_has_the_counts_of_the_authors_script(m):
+    grid = np.linspace(0, 1, 6)
+    counts = overflow.overflowing_fraction(m, grid, grid) * 4 * m * m
+    assert_allclose(counts.ravel(), list(map(int, COUNTS[m].split())))
+
+
+def test_reference_rates():
+    first = overflow.example_1(3, 0.5, 0.5).solve().rates[:4]
+    assert_allclose(first, [186.47368421, 10.16868421, 167.52631579, 26.72631579])
+    assert overflow.example_2(100).solve().rates[0] == pytest.approx(2.00480198)
+    assert list(overflow.example_3().solve(exact=True).rates) == [2, 1, 0, 0]
+    assert overflow.example_2(30).solve(exact=True).steps == 31
+
+
+@pytest.mark.parametrize("parameter", [0.5, 1])
+def test_a_grid_solved_class_by_class_against_plain_iteration(parameter):
+    net = overflow.example_1(14, parameter, parameter)
+    truth = iterate_from_below(net.alpha, net.mu, net.P, net.Q)
+    assert_allclose(net.solve().rates, truth, rtol=1e-10, atol=1e-20)
+
+
+def test_a_grid_of_a_hundred_thousand_nodes_stays_sparse():
+    overflow.example_1(14, 1, 1).solve()  # compile first
+    tracemalloc.start()
+    net = overflow.example_1(159, 1, 1)
+    solution, conditions = net.solve(), net.conditions()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert (solution.status, conditions.condition_2) == ("unique", True)
+    assert solution.table()[["lost", "departed"]].sum(axis=None) == pytest.approx(4 * 159**2)
+    assert peak < 300e6
+
+
+@pytest.mark.parametrize("rate", [F(0), F(1, 2), F(1), 1 + F(1, 10**12), F(3)])
+@pytest.mark.parametrize("K", [0, 1, 7, 2000])
+def test_mm1k_against_its_stationary_law_in_fractions(rate, K):
+    total = K + 1 if rate == 1 else (1 - rate ** (K + 1)) / (1 - rate)
+    truth = float(rate * rate**K / total)
+    assert overflow.mm1k_overflow_rate(float(rate), 1, K) == pytest.approx(truth, rel=1e-9)
