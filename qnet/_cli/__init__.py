@@ -1,0 +1,40 @@
+"""The `qnet` command. Each subcommand imports what it needs, so that --help is instant."""
+
+import signal
+from typing import Any
+
+import click
+
+from .. import __version__
+from .._compendium.catalogue import CompendiumError
+from .._core.errors import ConvergenceError, ModelError
+from . import notebooks
+
+
+class _Commands(click.Group):
+    """Turns a refusal into one line and a non-zero exit."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that kernels are stopped
+        try:
+            return super().invoke(ctx)
+        except (CompendiumError, ModelError, ConvergenceError) as error:
+            raise click.ClickException(str(error)) from None
+        except BrokenPipeError:
+            raise  # click ends quietly
+        except OSError as error:
+            where = f"{error.filename}: " if error.filename else ""
+            raise click.ClickException(f"{where}{error.strerror or error}") from None
+        except KeyboardInterrupt:
+            click.echo("\nInterrupted. No file was left half-written.", err=True)
+            ctx.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="qnet")
+def main() -> None:
+    """Reproduce papers on queueing networks, and experiment with their models."""
+
+
+for _command in notebooks.COMMANDS:
+    main.add_command(_command)

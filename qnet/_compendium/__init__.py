@@ -1,0 +1,1 @@
+"""The machinery around the notebooks: claims, outputs, and running them."""

@@ -1,0 +1,132 @@
+"""Finding the notebooks, and reading their titles and parameters without running them."""
+
+import ast
+import difflib
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+PAPERS = ("overflow", "supply", "branching", "loss")
+OUTPUT_VARIABLE = "QNET_OUTPUT"
+"""Names the folder under which a notebook that is run by qnet or its tests must write."""
+
+
+class CompendiumError(Exception):
+    """A request about the notebooks cannot be met. The message says why."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    default: Any
+    comment: str
+
+
+@dataclass(frozen=True)
+class Notebook:
+    name: str
+    path: Path
+    title: str
+    order: int
+    parameters: tuple[Parameter, ...]
+
+    def check(self, names: Iterable[str]) -> None:
+        check_parameters(self.name, names, [parameter.name for parameter in self.parameters])
+
+
+def check_parameters(notebook: str, names: Iterable[str], valid: Sequence[str]) -> None:
+    for name in names:
+        if name not in valid:
+            known = f"Its parameters are: {', '.join(valid)}." if valid else "It has none."
+            raise CompendiumError(f"{notebook} has no parameter {name!r}. {known}")
+
+
+def paper_of(name: str) -> str:
+    return name.split("/")[0] if "/" in name else "general"
+
+
+def output_stem(name: str) -> str:
+    """How every file of a notebook begins, under figures/ and under data/results/."""
+    return f"{paper_of(name)}/{name.rpartition('/')[2]}-"
+
+
+def outputs(folder: Path, name: str) -> list[Path]:
+    """A notebook's figures and results in a folder, relative to it."""
+    patterns = [("figures", "png"), ("figures", "pdf"), ("data/results", "csv")]
+    found = (folder.glob(f"{place}/{output_stem(name)}*.{kind}") for place, kind in patterns)
+    return sorted(path.relative_to(folder) for paths in found for path in paths)
+
+
+def enclosing_project() -> Path | None:
+    here = Path.cwd()
+    return next((folder for folder in (here, *here.parents) if _is_project(folder)), None)
+
+
+def _is_project(folder: Path) -> bool:
+    return (folder / "notebooks" / "start_here.ipynb").is_file()
+
+
+def find_project() -> Path:
+    """The compendium around the working folder, or else the one that this package is part of."""
+    project = enclosing_project() or Path(__file__).parents[2]
+    if not _is_project(project):
+        raise CompendiumError("No notebooks/ folder here or above. Run this inside the compendium.")
+    return project
+
+
+def notebooks(project: Path) -> list[Notebook]:
+    """All notebooks, in reading order."""
+    folder = project / "notebooks"
+    paths = [*folder.glob("[!.]*.ipynb"), *folder.glob("[!.]*/[!.]*.ipynb")]
+    found = [_read(path, path.relative_to(folder).with_suffix("").as_posix()) for path in paths]
+    rank = {paper: k for k, paper in enumerate(("general", *PAPERS))}
+    return sorted(found, key=lambda n: (rank.get(paper_of(n.name), len(rank)), n.order, n.name))
+
+
+def select(project: Path, names: Sequence[str]) -> list[Notebook]:
+    """The notebooks meant by names, paths or papers; all of them if there are no names."""
+    everything = notebooks(project)
+    chosen = {notebook.name for name in names for notebook in _matches(everything, name)}
+    return [notebook for notebook in everything if notebook.name in chosen or not names]
+
+
+def _matches(everything: list[Notebook], name: str) -> list[Notebook]:
+    bare = name.removeprefix("notebooks/").removesuffix(".ipynb").rstrip("/")
+    path = Path(name).resolve()
+    if found := [n for n in everything if bare in (n.name, paper_of(n.name)) or n.path == path]:
+        return found
+    names = [notebook.name for notebook in everything]
+    close = [n for n in names if n.endswith(f"/{bare}")] or difflib.get_close_matches(bare, names)
+    hint = f"Did you mean {' or '.join(close)}?" if close else "`qnet list` shows them all."
+    raise CompendiumError(f"There is no notebook {name!r}. {hint}")
+
+
+def _read(path: Path, name: str) -> Notebook:
+    try:
+        content = json.loads(path.read_bytes())
+        cells = [(cell, "".join(cell["source"])) for cell in content["cells"]]
+        tagged = [text for cell, text in cells if "parameters" in cell["metadata"].get("tags", ())]
+        parameters = tuple(_parameters(tagged[0])) if tagged else ()
+    except (ValueError, KeyError, TypeError, SyntaxError) as error:
+        raise CompendiumError(f"{path} cannot be read as a notebook: {error}") from None
+    title = cells[0][1].partition("\n")[0].lstrip("# ") if cells else ""
+    order = content.get("metadata", {}).get("qnet", {}).get("order", 1000)
+    return Notebook(name, path, title, order, parameters)
+
+
+def _parameters(source: str) -> Iterable[Parameter]:
+    lines = source.splitlines()
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.Assign) and isinstance(target := node.targets[0], ast.Name):
+            try:
+                default = ast.literal_eval(node.value)
+            except ValueError:
+                default = ast.unparse(node.value)
+            comment = lines[(node.end_lineno or node.lineno) - 1].partition("  # ")[2]
+            yield Parameter(target.id, default, comment)
+
+
+def parameter_names(source: str) -> list[str]:
+    return [parameter.name for parameter in _parameters(source)]
