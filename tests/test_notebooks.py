@@ -1,0 +1,72 @@
+"""What nbval does not notice about the committed notebooks."""
+
+import ast
+import re
+import shlex
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from qnet._compendium import catalogue, ledger
+
+PROJECT = Path(__file__).parents[1]
+NOTEBOOKS = catalogue.notebooks(PROJECT)
+each = pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda notebook: notebook.name)
+
+
+def cells(notebook, kind):
+    return [cell for cell in nbformat.read(notebook.path, 4).cells if cell.cell_type == kind]
+
+
+@each
+def test_every_cell_was_run_in_order_without_warnings_or_exemptions(notebook):
+    code = cells(notebook, "code")
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert [cell.metadata.get("tags") for cell in code] == [["parameters"]] + [None] * len(code[1:])
+    for cell in code:
+        assert "NBVAL" not in cell.source
+        assert not [out for out in cell.outputs if out.get("name") == "stderr" or "ename" in out]
+
+
+@each
+def test_every_parameter_is_explained_recorded_and_used(notebook):
+    tree = ast.parse("\n".join(cell.source for cell in cells(notebook, "code")[1:]))
+    calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
+    (study,) = [call for call in calls if ast.unparse(call.func) == "qnet.Study"]
+    assert study.args[0].value == notebook.name
+    assert [keyword.arg for keyword in study.keywords] == [p.name for p in notebook.parameters]
+    names = [node.id for node in ast.walk(tree) if isinstance(node, ast.Name)]
+    for parameter in notebook.parameters:
+        assert parameter.comment
+        assert names.count(parameter.name) > 1
+
+
+@each
+def test_links_and_suggested_commands_lead_somewhere(notebook):
+    text = "\n".join(cell.source for cell in cells(notebook, "markdown"))
+    for link in re.findall(r"\]\((?!https?:)([^)#]+)", text):
+        assert (notebook.path.parent / link).exists()
+    for command in re.findall(r"^qnet run (.*)", text, re.MULTILINE):
+        name, *words = shlex.split(command, comments=True)
+        (target,) = catalogue.select(PROJECT, [name])
+        target.check(words[k + 1] for k, word in enumerate(words) if word == "-p")
+
+
+def test_start_here_links_to_every_notebook():
+    start, *others = NOTEBOOKS
+    assert [n.name for n in others if f"({n.name}.ipynb)" not in start.path.read_text()] == []
+
+
+def test_every_figure_and_result_has_one_producer():
+    made = [path for n in NOTEBOOKS for path in catalogue.outputs(PROJECT, n.name)]
+    present = [*PROJECT.glob("figures/*/*"), *PROJECT.glob("data/results/*/*")]
+    assert sorted(made) == sorted(path.relative_to(PROJECT) for path in present)
+
+
+def test_claims_have_ids_of_their_own_and_figures_that_exist():
+    rows = ledger.read(PROJECT)
+    assert len({row["id"] for row in rows}) == len(rows) > 0
+    for row in rows:
+        assert not row["figure"] or (PROJECT / "figures" / f"{row['figure']}.png").exists()
+        assert row["note"] or row["verdict"] != ledger.CONTRADICTED

@@ -1,0 +1,82 @@
+"""The files that describe the project stay true to it."""
+
+import ast
+import re
+import tomllib
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import qnet
+from qnet._compendium import catalogue, ledger
+
+PROJECT = Path(__file__).parents[1]
+METADATA = tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]
+REQUIRED = METADATA["dependencies"] + METADATA["optional-dependencies"]["test"]
+PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
+LAYERS = [
+    {"_core", "style"},
+    {"_drawing"},
+    set(catalogue.PAPERS),
+    {"_files", "_sweep"},
+    {"_compendium"},
+    {"_cli", "__main__"},
+]
+
+
+def test_the_conda_environment_has_the_packages_of_pyproject():
+    *conda, pip = yaml.safe_load((PROJECT / "environment.yml").read_text())["dependencies"]
+    extra = [f"python{METADATA['requires-python']}", "pip", "-e ."]
+    assert sorted(conda + pip["pip"]) == sorted(REQUIRED + extra)
+
+
+def test_the_lock_file_meets_every_requirement():
+    pins = re.findall(r"^([\w.-]+)==(\S+)", (PROJECT / "requirements.lock").read_text(), re.M)
+    for required in map(Requirement, REQUIRED):
+        versions = [version for name, version in pins if name == canonicalize_name(required.name)]
+        assert versions, required
+        assert all(version in required.specifier for version in versions)
+
+
+def test_the_version_is_the_same_everywhere():
+    citation = yaml.safe_load((PROJECT / "CITATION.cff").read_text())
+    assert qnet.__version__ == METADATA["version"] == citation["version"]
+
+
+def imported_parts(path):
+    package = ".".join(path.relative_to(PROJECT).parts[:-1])
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}".split(".")[1] for alias in node.names)
+
+
+def test_imports_point_one_way_and_no_paper_needs_another():
+    level = {part: k for k, layer in enumerate(LAYERS) for part in layer} | {"__version__": 0}
+    for path in set(PROJECT.glob("qnet/**/*.py")) - {PROJECT / "qnet/__init__.py"}:
+        own = path.relative_to(PROJECT).parts[1].removesuffix(".py")
+        for part in set(imported_parts(path)) - {own}:
+            assert level[part] <= level[own], (path, part)
+            assert not {own, part} <= set(catalogue.PAPERS), (path, part)
+
+
+def test_every_public_name_loads():
+    assert all(getattr(qnet, name) is not None for name in qnet.__all__)
+
+
+def test_the_readme_gives_the_score_of_claims_csv():
+    assert ledger.score(ledger.read(PROJECT)) in " ".join(PAGES[0].read_text().split())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run_and_links_resolve(page, tmp_path, monkeypatch):
+    text, scope = page.read_text(), {}
+    monkeypatch.chdir(tmp_path)
+    for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        exec(code, scope)
+    for link in re.findall(r"\]\((?!https?:)([^)#]+)", text):
+        assert (page.parent / link).exists(), link
