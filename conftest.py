@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from qnet._compendium import catalogue, comparison
+from qnet._compendium import comparison
+from qnet._core.progress import OUTPUT_VARIABLE
 
 PROJECT = Path(__file__).parent
 
@@ -14,7 +15,7 @@ PROJECT = Path(__file__).parent
 def pytest_configure(config):
     scratch = tempfile.TemporaryDirectory(prefix="qnet")
     config.add_cleanup(scratch.cleanup)
-    os.environ[catalogue.OUTPUT_VARIABLE] = scratch.name
+    os.environ[OUTPUT_VARIABLE] = scratch.name
     os.environ["IPYTHONDIR"] = str(Path(scratch.name) / ".ipython")
     os.environ.pop("MPLBACKEND", None)
 
@@ -22,7 +23,7 @@ def pytest_configure(config):
 class CommittedData(pytest.Item):
     def runtest(self):
         name = self.path.relative_to(PROJECT / "notebooks").with_suffix("").as_posix()
-        fresh = Path(os.environ[catalogue.OUTPUT_VARIABLE]) / name
+        fresh = Path(os.environ[OUTPUT_VARIABLE]) / name
         if found := comparison.differences(PROJECT, fresh, name):
             pytest.fail("\n".join(found), pytrace=False)
 

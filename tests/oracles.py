@@ -3,8 +3,10 @@
 import itertools
 
 import numpy as np
+import scipy.sparse
 from hypothesis import settings
 from scipy.optimize import linprog
+from scipy.sparse.linalg import spsolve
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
 
@@ -44,3 +46,48 @@ def solution_set(net, cap=1e5):
     least, greatest = np.min(points, axis=0), np.max(points, axis=0)
     greatest[greatest > cap / 100] = np.inf
     return "unique" if np.allclose(least, greatest) else "multiple", least, greatest
+
+
+def chain_law(moves, start):
+    """The stationary law {state: probability} of a finite chain; moves(x) yields (y, rate)."""
+    index, arcs, todo = {start: 0}, [], [start]
+    for x in todo:
+        for y, rate in moves(x):
+            if rate > 0 and y != x:
+                if y not in index:
+                    index[y] = len(index)
+                    todo.append(y)
+                arcs += [(index[y], index[x], rate), (index[x], index[x], -rate)]
+    row, column, rate = zip(*arcs, strict=True)
+    balance = scipy.sparse.csc_array((np.array(rate, dtype=float), (row, column)))
+    law = np.append(1, spsolve(balance[1:, 1:], -balance[1:, [0]].toarray().ravel()))
+    return dict(zip(index, law / law.sum(), strict=True))
+
+
+def moved(x, top, leaves=None, joins=()):
+    """The state after one job leaves a queue, if it has any, and jobs join others, up to `top`."""
+    y = [max(k - (i == leaves), 0) for i, k in enumerate(x)]
+    return tuple(min(k + list(joins).count(i), top) for i, k in enumerate(y))
+
+
+def jackson_law(net, top):
+    alpha, mu, P = net.alpha.astype(float), net.mu.astype(float), dense(net.P)
+
+    def moves(x):
+        for i, node in enumerate(net.nodes):
+            yield moved(x, top, joins=[i]), alpha[i]
+            if x[i] or node in net.supply:
+                yield moved(x, top, i), mu[i] * (1 - P[i].sum())
+                yield from ((moved(x, top, i, [j]), mu[i] * p) for j, p in enumerate(P[i]))
+
+    return chain_law(moves, (0,) * len(mu))
+
+
+def mean_of(law):
+    return np.array(list(law.values())) @ np.array(list(law))
+
+
+def covers(estimate, truth):
+    """Whether 99.9% intervals hold the true values."""
+    pairs = np.broadcast(estimate.interval(0.999), truth)
+    return all(value in interval for interval, value in pairs)

@@ -9,8 +9,6 @@ from pathlib import Path
 from typing import Any
 
 PAPERS = ("overflow", "supply", "branching", "loss")
-OUTPUT_VARIABLE = "QNET_OUTPUT"
-"""Names the folder under which a notebook that is run by qnet or its tests must write."""
 
 
 class CompendiumError(Exception):

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core.estimates import Interval
 from .ledger import CONTRADICTED, MENDED, NOT_CHECKED, REPRODUCED
 
 _SAME: Any = object()
@@ -34,17 +35,6 @@ class AtLeast:
 
 
 @dataclass(frozen=True)
-class Interval:
-    """A computed confidence interval. It agrees with a stated value that lies inside it."""
-
-    low: float
-    high: float
-
-    def __str__(self) -> str:
-        return f"{self.low:z.4g} to {self.high:z.4g}"
-
-
-@dataclass(frozen=True)
 class Mend:
     """The repair of a misprint, with the value that it changes: the stated one or the computed."""
 
@@ -62,7 +52,13 @@ class Trials:
 
     def __str__(self) -> str:
         failed = len(self.held) - sum(self.held)
-        outcome = f"fails in {failed:,} of" if failed else "holds in all"
+        outcome = (
+            f"fails in {failed:,} of"
+            if failed
+            else "holds in all"
+            if self.held[1:]
+            else "holds in 1 of"
+        )
         return f"{outcome} {len(self.held):,} {self.cases}" if self.held else f"no {self.cases}"
 
 
@@ -105,7 +101,7 @@ def _agrees_in_value(stated: Any, computed: Any, tolerance: float) -> bool:
     if isinstance(stated, AtLeast):
         return bool(high >= stated.bound) or _close(stated.bound, high, tolerance)
     if isinstance(computed, Interval):
-        return bool(low <= stated <= high)
+        return stated in computed
     return _close(stated, computed, tolerance)
 
 

@@ -19,7 +19,8 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from tqdm import tqdm
 
-from .catalogue import OUTPUT_VARIABLE, Notebook
+from .._core.progress import OUTPUT_VARIABLE, cores
+from .catalogue import Notebook
 
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 _INJECTED = "injected-parameters"
@@ -48,7 +49,7 @@ def running(jobs: Sequence[Job], workers: int | None = None) -> Iterator[Iterato
     """The outcomes as they come. Leaving the block, as on Ctrl-C, stops every kernel."""
     for logger in ("papermill", "traitlets"):  # failures are reported once, by the outcome
         logging.getLogger(logger).setLevel(logging.CRITICAL)
-    kernels, workers = _Kernels(), workers or _cores()
+    kernels, workers = _Kernels(), workers or cores()
     with tempfile.TemporaryDirectory(prefix="qnet") as scratch, ThreadPoolExecutor(workers) as pool:
         try:
             futures = [
@@ -60,10 +61,6 @@ def running(jobs: Sequence[Job], workers: int | None = None) -> Iterator[Iterato
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
             kernels.stop()
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Kernels:

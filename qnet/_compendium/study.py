@@ -17,6 +17,7 @@ from IPython.display import Image, Markdown, display
 
 from .. import style
 from .._core.files import write_whole
+from .._core.progress import OUTPUT_VARIABLE
 from . import catalogue, ledger
 from .claims import Mend, Trials, judge, written
 
@@ -40,7 +41,7 @@ class Study:
         record = json.dumps(
             {"format": 1, "notebook": name, "parameters": parameters}, indent=1, default=str
         )
-        base = os.environ.get(catalogue.OUTPUT_VARIABLE)
+        base = os.environ.get(OUTPUT_VARIABLE)
         self.folder = Path(base) / name if base else _experiment_folder(name, record)
         write_whole(self.folder / f"{Path(name).name}.parameters.json", record + "\n")
         style.use()

@@ -98,7 +98,9 @@ def find_labels(given: Any, kind: str, vectors: Mapping[str, Any], axes: Any = (
 
 
 def _common_size(kind: str, vectors: Mapping[str, Any], axes: Any) -> int:
-    sizes = {name: _flat(value, name).size for name, value in vectors.items() if not _scalar(value)}
+    sizes = {
+        name: _flat(value, name).size for name, value in vectors.items() if not is_scalar(value)
+    }
     if len(set(sizes.values())) > 1:
         lengths = " but ".join(f"{name} has length {size}" for name, size in sizes.items())
         raise ModelError(f"{lengths}. Each needs one entry a {kind}.")
@@ -107,13 +109,13 @@ def _common_size(kind: str, vectors: Mapping[str, Any], axes: Any) -> int:
     for value, axis in axes:
         if isinstance(value, Mapping):
             raise ModelError(f"Arcs given by name need the list of {kind}s as well.")
-        if value is not None and not _scalar(value):
+        if value is not None and not is_scalar(value):
             shape = value.shape if scipy.sparse.issparse(value) else _array(value, "A matrix").shape
             return int(shape[min(axis, len(shape) - 1)])
     return 1
 
 
-def _scalar(value: Any) -> bool:
+def is_scalar(value: Any) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim == 0
     return isinstance(value, str) or not (isinstance(value, Sized) or scipy.sparse.issparse(value))
@@ -180,7 +182,7 @@ def vector(
     elif is_pandas(value, "Series"):
         order = _aligned(value.index, labels, name)
     values = _flat(value, name)
-    if _scalar(value):
+    if is_scalar(value):
         values = values.repeat(len(labels))
     if len(values) != len(labels):
         raise ModelError(
@@ -189,6 +191,15 @@ def vector(
     if order is not None:
         values = values[np.argsort(order)]
     return read_only(_checked(values, lambda k: f"{name} at {labels.describe(k)}", infinite))
+
+
+def counts(value: Any, name: str, labels: Labels) -> Indices:
+    """One whole number a label; 0 for those that a dict leaves out."""
+    values = vector(value, name, labels, default=0).astype(float)
+    if (wrong := (values != values.round()) | (values > 2**53)).any():
+        k = int(wrong.argmax())
+        raise ModelError(f"{name} at {labels.describe(k)} is {values[k]:g}, not a whole number.")
+    return values.astype(np.int64)
 
 
 def _check_shape(shape: tuple[int, ...], name: str, rows: Labels, columns: Labels) -> None:
@@ -227,7 +238,7 @@ def _dense_entries(
     value: Any, name: str, rows: Labels, columns: Labels
 ) -> tuple[Indices, Indices, Vector]:
     array = _array(value, name)
-    if _scalar(value) and len(rows) == len(columns) == 1:
+    if is_scalar(value) and len(rows) == len(columns) == 1:
         array = array.reshape(1, 1)
     if is_pandas(value, "DataFrame"):
         for axis, labels in enumerate((rows, columns)):
@@ -276,7 +287,7 @@ def routing(value: Any, name: str, nodes: Labels) -> Routing:
 
 def is_dense(value: Any) -> bool:
     """Whether a matrix was written out in full, and so may be handed back in full."""
-    return not (scipy.sparse.issparse(value) or isinstance(value, Mapping) or _scalar(value))
+    return not (scipy.sparse.issparse(value) or isinstance(value, Mapping) or is_scalar(value))
 
 
 def handed_back(entries: Sparse, dense: bool) -> Any:

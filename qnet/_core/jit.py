@@ -40,3 +40,8 @@ class _Compiled:
 def compiled(function: F) -> F:
     """Mark a function for numba. It may call others of its own file, which numba's cache tracks."""
     return cast(F, _Compiled(function, {}))
+
+
+def compiled_lean(function: F) -> F:
+    """As `compiled`, for a function that makes no arrays: it is spared all reference counting."""
+    return cast(F, _Compiled(function, {"_nrt": False}))

@@ -17,7 +17,7 @@ from .sparse import Routing
 
 _DENSE_UP_TO = 120
 _EXACT_UP_TO = 400
-_WIDEST_BAND = 2000  # a factorisation holds about band² numbers and takes about band³ steps
+_NARROW, _WIDEST_BAND = 400, 3000  # factors hold about band² numbers, and take band³ steps
 _BACKWARD_ERROR = 1e-13
 _BALANCE = 1e-4
 
@@ -58,9 +58,14 @@ def solve_m_matrix(matrix: scipy.sparse.sparray, right: Vector) -> Vector:
     """Solve a sparse system with a dominant diagonal. A singular one gives NaN."""
     matrix = scipy.sparse.csc_array(matrix)
     try:
-        if matrix.shape[0] <= _WIDEST_BAND or _bandwidth(matrix) <= _WIDEST_BAND:
-            return factorise(matrix).solve(right)
-        return _iterate(matrix, right)
+        band = _bandwidth(matrix) if len(right) > _NARROW else 0
+        if band > _NARROW and band**2 > 25 * len(right):  # more tangled than a flat grid
+            try:
+                return _iterate(matrix, right)
+            except ConvergenceError:
+                if band > _WIDEST_BAND:
+                    raise
+        return factorise(matrix).solve(right)
     except RuntimeError as error:
         if "singular" not in str(error):
             raise

@@ -46,6 +46,11 @@ class Sparse:
     def entries(self, keep: Mask | Indices | slice) -> Self:
         return replace(self, row=self.row[keep], column=self.column[keep], value=self.value[keep])
 
+    def flows(self, output: Vector) -> "Sparse":
+        """What passes along each arc when the rows put out these amounts."""
+        weighted = Sparse(self.shape, self.row, self.column, output[self.row] * self.value)
+        return weighted.entries(weighted.value > 0)
+
     def to_scipy(self) -> scipy.sparse.csr_array:
         parts = (self.value.astype(float), self.column.copy(), self.starts.copy())
         return scipy.sparse.csr_array(parts, shape=self.shape)

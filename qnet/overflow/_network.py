@@ -1,24 +1,24 @@
 """The model (α, μ, P, Q)."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .. import style
-from .._core import inputs, traffic
-from .._core.display import Shown, counted
+from .._core import inputs, markov, traffic
+from .._core.display import counted
 from .._core.errors import ModelError
-from .._core.labels import Labels
-from .._core.numbers import Vector, convert, read_only
+from .._core.numbers import convert
 from .._core.ranking import ranking
+from .._core.routed import RoutedNetwork
 from .._drawing.diagram import ROOM, Arrows, Diagram, short
 from ._conditions import Conditions
 from ._solution import FluidSolution
 
 
-class FluidNetwork(Shown):
+class FluidNetwork(RoutedNetwork):
     """A fluid network with overflows: λ = α + min(λ, μ)P + max(λ − μ, 0)Q, equation (3).
 
     `alpha` holds the arrival rates from outside and `mu` the capacities, which may be 0 or
@@ -29,36 +29,8 @@ class FluidNetwork(Shown):
     or fractions. The network keeps a copy, and cannot be changed.
     """
 
-    _nodes: Labels
-    _given: traffic.Equation  # each part in the arithmetic that it was given in
-    _dense: bool
-
     def __init__(self, alpha: Any, mu: Any, P: Any, Q: Any = None, nodes: Any = None) -> None:
-        labels = inputs.find_labels(nodes, "node", {"mu": mu, "alpha": alpha}, [(P, 0), (Q, 0)])
-        given = traffic.Equation(
-            inputs.vector(alpha, "alpha", labels, default=0),
-            inputs.vector(mu, "mu", labels, infinite=True),
-            inputs.routing(P, "P", labels),
-            inputs.routing(Q, "Q", labels),
-        )
-        self._set(_nodes=labels, _given=given, _dense=inputs.is_dense(P) or inputs.is_dense(Q))
-
-    @property
-    def nodes(self) -> tuple[Hashable, ...]:
-        return tuple(self._nodes.names)
-
-    @property
-    def alpha(self) -> Vector:
-        return read_only(self._given.alpha.view())
-
-    @property
-    def mu(self) -> Vector:
-        return read_only(self._given.mu.view())
-
-    @property
-    def P(self) -> Any:
-        """An array if the network was given in arrays, else a sparse matrix of floats."""
-        return inputs.handed_back(self._given.P, self._dense)
+        super().__init__(alpha, mu, P, Q, nodes)
 
     @property
     def Q(self) -> Any:
@@ -116,14 +88,46 @@ class FluidNetwork(Shown):
         theta = traffic.overload_factors(self._given.converted(careful))
         return ranking(self._nodes, convert(theta, exact))
 
+    def _transitions(self, buffers: Any) -> markov.Table:
+        """A single size goes to the nodes that pass overflow on. The rest are infinite."""
+        system = self._given.converted(False)
+        sizes = inputs.vector(buffers, "buffers", self._nodes, infinite=True, default=np.inf)
+        sizes = convert(sizes, False)
+        if inputs.is_scalar(buffers):
+            sizes = np.where(system.Q.row_sums > 0, sizes, np.inf)
+        inputs.counts(np.where(sizes < np.inf, sizes, 0), "buffers", self._nodes)
+        return markov.routing_table(self._nodes, system, buffers=sizes)
+
+    def simulate(
+        self, horizon: float, seed: int = 1, *, buffers: Any = 100, **options: Any
+    ) -> markov.QueueSimulation:
+        """Simulate the network with whole jobs, Poisson arrivals and exponential services.
+
+        `buffers` is the room at each node, the job in service included. A single number applies
+        to the nodes with a row of Q; as in the paper, the others then have infinite buffers. A
+        job that finds a buffer full moves on by Q at once. One caught in a closed ring of full
+        buffers is counted as lost. The options are those of `JacksonNetwork.simulate`.
+        """
+        table = self._transitions(buffers)
+        plan = markov.Plan(table, horizon, seed, **options)
+        # A finite buffer overflows now and then at any load, so the fluid's verdict need not hold.
+        fluid = self.solve(equation=2)
+        overloaded = None if table.limited.any() else fluid.overloaded & (fluid.rates > 0)
+        return markov.QueueSimulation(
+            markov.simulate(plan, fluid.rates), fluid.rates > 0, overloaded
+        )
+
+    def stationary(self, tolerance: float = 1e-9, *, buffers: Any = 100) -> markov.Stationary:
+        """The joint law of the queues that `simulate` runs, by the chain. For a few nodes only."""
+        table, mu = self._transitions(buffers), convert(self.mu, False)
+        load = np.clip(self.solve().rates / np.where((mu > 0) & (mu < np.inf), mu, 1), 0.1, 1)
+        return markov.stationary(
+            table, np.where(table.limited, load, np.minimum(load, 0.8)), tolerance
+        )
+
     def table(self) -> Any:
         """A DataFrame by node: α, μ, and the shares of served and overflowing fluid passed on."""
-        import pandas as pd
-
-        given = self._given
-        columns = {"alpha": given.alpha, "mu": given.mu}
-        columns |= {"routed on": given.P.row_sums, "overflow passed on": given.Q.row_sums}
-        return pd.DataFrame(columns, self._nodes.index())
+        return self._table({"overflow passed on": self._given.Q.row_sums})
 
     def draw(self, ax: Any = None, *, positions: Mapping[Any, Any] | None = None) -> Any:
         """Draw the network on a matplotlib Axes, and return it. `positions` is {node: (x, y)}."""

@@ -1,7 +1,6 @@
 """What solving a fluid network gives."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from .. import style
 from .._core.display import Shown, counted
 from .._core.labels import Labels, listing
 from .._core.numbers import Mask, Vector, at_capacity, is_finite, read_only
-from .._core.sparse import Routing, Sparse
+from .._core.sparse import Routing
 from .._core.traffic import Equation, Solved
 from .._drawing.diagram import FULL, PILING, ROOM, Arrows, Diagram, short
 
@@ -72,8 +71,8 @@ class FluidSolution(Shown):
         system, finite = self._system, is_finite(self.rates)
         served, overflowed = system.split(self.rates)
         arrows = [
-            Arrows("served flow", _flows(served, system.P), style.BLUE, weighted=True),
-            Arrows("overflow", _flows(overflowed, system.Q), style.RED, True, weighted=True),
+            Arrows("served flow", system.P.flows(served), style.BLUE, weighted=True),
+            Arrows("overflow", system.Q.flows(overflowed), style.RED, True, weighted=True),
         ]
         fills = {
             "λ < μ": (~self.overloaded & finite, ROOM),
@@ -96,8 +95,3 @@ class FluidSolution(Shown):
 
 def _leaving(flow: Vector, arcs: Routing) -> Vector:
     return np.where(arcs.keeps, 0, flow) * arcs.leaks
-
-
-def _flows(flow: Vector, arcs: Routing) -> Sparse:
-    weighted = replace(arcs, value=flow[arcs.row] * arcs.value)
-    return weighted.entries(weighted.value > 0)

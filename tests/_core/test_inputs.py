@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 import scipy.sparse
 
-from qnet import FluidNetwork, ModelError
+from qnet import FluidNetwork, JacksonNetwork, ModelError
 from qnet._core.numbers import fraction
 
 LINE = [[0, 1], [0, 0]]
-MODELS = [FluidNetwork]
+MODELS = [FluidNetwork, JacksonNetwork]
 pytestmark = pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
 
 

@@ -1,0 +1,101 @@
+"""A Markov network as data.
+
+Stations 0…n−1 are the nodes and station n is the outside. When a station fires, it takes a job
+from its queue and draws an *outcome* from one of its *menus*. The outcome lists the nodes that
+each get a job. A job that finds no room draws from that node's overflow menu instead.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..labels import Labels
+from ..numbers import Indices, Mask, Vector
+from ..sparse import Routing, Sparse
+from ..traffic import Equation
+
+ONE, ALWAYS, EACH = range(3)
+"""A station fires at its rate while it has a job, always, or once for each job that it has."""
+
+UNLIMITED = 2**62
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    nodes: Labels
+    rate: Vector
+    kind: Indices
+    menus: Indices
+    """Station s has the menus `menus[s]` … `menus[s + 1] − 1`. Overflow menus follow them all."""
+    menu: Indices
+    """The menu of each outcome, in rising order."""
+    chance: Vector
+    jobs: Sparse
+    """Outcomes by nodes: how many jobs each sends where."""
+    room: Indices | None = None
+    """Buffer sizes. If there are any, or any links, each node has an overflow menu."""
+    spill: Routing | None = None
+    """Where overflow goes, as a matrix."""
+    instant: Mask | None = None
+    """Nodes of infinite rate. They have no room, and serve a job by "overflowing" it."""
+    uses: Sparse | None = None
+    """Nodes by links: the circuits that each job holds."""
+    circuits: Indices | None = None
+    scores: Sparse | None = None
+    """Menus by nodes. A station with several menus takes the one of least score · state."""
+
+    @property
+    def size(self) -> int:
+        return len(self.nodes)
+
+    @cached_property
+    def station(self) -> Indices:
+        """For each outcome, the station that fires it; or n + 1 + i for node i's overflow."""
+        owner = np.arange(self.size + 1).repeat(np.diff(self.menus))
+        return np.append(owner, self.size + 1 + np.arange(self.size))[self.menu]
+
+    @cached_property
+    def offspring(self) -> Vector:
+        return self.jobs.row_sums
+
+    @property
+    def limited(self) -> Mask:
+        """The nodes that can turn a job away."""
+        finite = np.zeros(self.size, dtype=bool) if self.room is None else self.room < UNLIMITED
+        return finite if self.instant is None else finite & ~self.instant
+
+    def is_overflow(self) -> Mask:
+        return self.station > self.size
+
+
+def routing_table(
+    nodes: Labels, equation: Equation, supply: Mask | None = None, buffers: Vector | None = None
+) -> Table:
+    """Single servers that route one job at a time: Jackson, supply and finite-buffer networks."""
+    n, P, total = equation.size, equation.P, equation.alpha.sum()
+    instant = equation.mu == math.inf
+    limit = np.where(instant, 0, math.inf if buffers is None else buffers)
+    spill = equation.Q.switched(instant, P) if (limit < math.inf).any() else None
+    entering = np.flatnonzero(equation.alpha)
+    outside = (np.full(len(entering), n), entering, equation.alpha[entering] / (total or 1))
+    parts = [*_choices(P, 0), outside, *(_choices(spill, n + 1) if spill else ())]
+    menu, target, chance = (np.concatenate(column) for column in zip(*parts, strict=True))
+    order = np.argsort(menu, kind="stable")
+    sends = np.flatnonzero(target[order] >= 0)
+    jobs = Sparse((len(menu), n), sends, target[order][sends], np.ones(len(sends)))
+    kind = np.append(np.where(False if supply is None else supply, ALWAYS, [ONE] * n), ALWAYS)
+    rate = np.append(np.where(instant, 0, equation.mu), total)
+    room = np.minimum(limit, UNLIMITED).astype(np.int64) if spill else None
+    menus = np.arange(n + 2)
+    return Table(nodes, rate, kind, menus, menu[order], chance[order], jobs, room, spill, instant)
+
+
+def _choices(arcs: Routing, first_menu: int) -> list[tuple[Indices, Indices, Vector]]:
+    """One menu a row: its arcs, and the way out (target −1) if it has one."""
+    leaky = np.flatnonzero(~arcs.keeps)
+    return [
+        (first_menu + arcs.row, arcs.column, arcs.value),
+        (first_menu + leaky, np.full(len(leaky), -1), arcs.leaks[leaky]),
+    ]

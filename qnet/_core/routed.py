@@ -1,0 +1,50 @@
+"""What fluid and Jackson networks share: arrival rates, capacities and a routing matrix."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from . import inputs
+from .display import Shown
+from .labels import Labels
+from .numbers import Vector, read_only
+from .traffic import Equation
+
+
+class RoutedNetwork(Shown):
+    _nodes: Labels
+    _given: Equation  # each part in the arithmetic that it was given in
+    _dense: bool
+
+    def __init__(self, alpha: Any, mu: Any, P: Any, Q: Any, nodes: Any) -> None:
+        labels = inputs.find_labels(nodes, "node", {"mu": mu, "alpha": alpha}, [(P, 0), (Q, 0)])
+        given = Equation(
+            inputs.vector(alpha, "alpha", labels, default=0),
+            inputs.vector(mu, "mu", labels, infinite=True),
+            inputs.routing(P, "P", labels),
+            inputs.routing(Q, "Q", labels),
+        )
+        self._set(_nodes=labels, _given=given, _dense=inputs.is_dense(P) or inputs.is_dense(Q))
+
+    @property
+    def nodes(self) -> tuple[Hashable, ...]:
+        return tuple(self._nodes.names)
+
+    @property
+    def alpha(self) -> Vector:
+        return read_only(self._given.alpha.view())
+
+    @property
+    def mu(self) -> Vector:
+        return read_only(self._given.mu.view())
+
+    @property
+    def P(self) -> Any:
+        """An array if the network was given in arrays, else a sparse matrix of floats."""
+        return inputs.handed_back(self._given.P, self._dense)
+
+    def _table(self, more: dict[str, Any]) -> Any:
+        import pandas as pd
+
+        given = self._given
+        columns = {"alpha": given.alpha, "mu": given.mu, "routed on": given.P.row_sums}
+        return pd.DataFrame(columns | more, self._nodes.index())
