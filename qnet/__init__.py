@@ -7,30 +7,37 @@ from typing import Any as _Any
 __version__ = "0.1.0"
 
 if _TYPE_CHECKING:
-    from . import overflow, style
-    from ._compendium.claims import AtLeast, AtMost, Interval, Mend
+    from . import overflow, style, supply
+    from ._compendium.claims import AtLeast, AtMost, Mend
     from ._compendium.study import Study
     from ._core.errors import ConvergenceError, ModelError
+    from ._core.estimates import Estimate, Interval
     from .overflow import FluidNetwork
+    from .supply import JacksonNetwork
 
 __all__ = [
     "AtLeast",
     "AtMost",
     "ConvergenceError",
+    "Estimate",
     "FluidNetwork",
     "Interval",
+    "JacksonNetwork",
     "Mend",
     "ModelError",
     "Study",
     "overflow",
     "style",
+    "supply",
 ]
 
 # Names load on first use, so that the command line starts without NumPy.
 _HOMES = {
-    "._compendium.claims": ("AtLeast", "AtMost", "Interval", "Mend"),
+    "._compendium.claims": ("AtLeast", "AtMost", "Mend"),
     "._compendium.study": ("Study",),
     "._core.errors": ("ConvergenceError", "ModelError"),
+    "._core.estimates": ("Estimate", "Interval"),
+    ".supply": ("JacksonNetwork",),
     ".overflow": ("FluidNetwork",),
 }
 

@@ -1,0 +1,33 @@
+"""The checked data of a Jackson network, and its traffic equation."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._core import markov, traffic
+from .._core.labels import Labels
+from .._core.numbers import Mask, Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    nodes: Labels
+    given: traffic.Equation  # α, μ and P, with Q = 0
+    supply: Mask
+
+    def converted(self, exact: bool) -> "Model":
+        return replace(self, given=self.given.converted(exact))
+
+    def supplied(self) -> Vector:
+        """What each node gets from the supply nodes, which work flat out whatever happens."""
+        return self.given.P.carry(np.where(self.supply, self.given.mu, self.given.zeros()))
+
+    def without_supply_rows(self) -> traffic.Equation:
+        return replace(self.given, P=self.given.P.only(~self.supply))
+
+    def equation(self) -> traffic.Equation:
+        """Equation (5): the fluid equation with the supply nodes' output moved into α."""
+        return replace(self.without_supply_rows(), alpha=self.given.alpha + self.supplied())
+
+    def transitions(self) -> markov.Table:
+        return markov.routing_table(self.nodes, self.given.converted(False), self.supply)

@@ -1,0 +1,188 @@
+"""What solving a Jackson network gives."""
+
+import itertools
+import math
+from collections.abc import Callable, Hashable, Mapping
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+
+from .. import style
+from .._core import inputs, traffic
+from .._core.display import Shown, counted
+from .._core.errors import ConvergenceError, ModelError
+from .._core.labels import listing
+from .._core.numbers import Mask, Vector, at_capacity, is_finite, read_only
+from .._drawing.diagram import FULL, ROOM, Arrows, Diagram, short
+from . import _paths
+from ._laws import Laws
+from ._model import Model
+
+_MOST_TERMS = 3_000_000
+
+
+class JacksonSolution(Shown):
+    """Long-run rates and laws. Arrays are in the order of `nodes`.
+
+    Queues count regular jobs only, the one in service included. `basis` says what each node's law
+    rests on; where it was declined, `mean_queue` and `mean_sojourn` hold NaN.
+    """
+
+    status: str
+    """"unique", or "multiple" if a closed class gets no jobs; it is then taken to be empty."""
+    rates: Vector
+    """η, the arrival rates of regular jobs, from equation (5)."""
+    unstable: Mask
+    """Where jobs arrive and η ≥ μ."""
+    served: Vector
+    """Each node's throughput: μ at a supply node, and min(η, μ) elsewhere."""
+    throughput: Any
+    """The rate at which jobs leave the network."""
+    _model: Model
+    _laws: Laws
+
+    def __init__(self, model: Model, solved: traffic.Solved) -> None:
+        rates, mu = solved.least, model.given.mu
+        if endless := model.nodes.pick(~is_finite(rates)):
+            raise ModelError(f"Jobs circle for ever among nodes {listing(endless)}, with mu = inf.")
+        unstable = at_capacity(rates, mu) & (rates > 0)
+        served = np.where(model.supply, mu, np.minimum(rates, mu))
+        self._set(_model=model, _laws=Laws(model, rates, served, unstable), status=solved.status)
+        self._set(rates=read_only(rates), unstable=read_only(unstable), served=read_only(served))
+        self._set(throughput=served @ model.given.P.leaks)
+
+    @property
+    def nodes(self) -> tuple[Hashable, ...]:
+        return tuple(self._model.nodes.names)
+
+    @property
+    def utilisation(self) -> Vector:
+        """The share of time spent on regular jobs: η/μ, or 1 at an unstable node."""
+        return read_only(self._laws.load)
+
+    @property
+    def growth(self) -> Vector:
+        """How fast each queue grows: η − μ at an unstable node, and else 0."""
+        return self._model.given.split(self.rates)[1]
+
+    @cached_property
+    def basis(self) -> tuple[str, ...]:
+        return tuple(map(self._laws.basis, range(len(self.rates))))
+
+    @cached_property
+    def mean_queue(self) -> Vector:
+        return read_only(self._laws.mean_queue())
+
+    @cached_property
+    def mean_sojourn(self) -> Vector:
+        """The mean length of a visit, by Little's law. Where no job comes, one service time."""
+        mu, sojourn = self._model.given.mu, np.full(len(self.rates), math.inf, self.rates.dtype)
+        visited, idle = self.rates > 0, (self.rates == 0) & (mu > 0)
+        sojourn[visited] = self.mean_queue[visited] / self.rates[visited]
+        sojourn[idle] = 1 / mu[idle]
+        return read_only(sojourn)
+
+    def marginal(self, node: Any, upto: int) -> Vector:
+        """P(X = 0), …, P(X = upto) at one node in the long run. All are 0 at an unstable node."""
+        return self._laws.marginal(self._model.nodes.position(node), inputs.whole(upto, "upto"))
+
+    def joint(self, nodes: Any, upto: int) -> Vector:
+        """The product form (15), (22), (25) of some stable nodes without supply, one axis each."""
+        chosen, upto = self._independent(nodes), inputs.whole(upto, "upto")
+        if (upto + 1) ** len(chosen) > 10 * _MOST_TERMS:
+            raise ModelError(f"{upto + 1}^{len(chosen)} terms are too many. Multiply marginals.")
+        return reduce(np.multiply.outer, [self._laws.marginal(i, upto) for i in chosen])
+
+    def _independent(self, nodes: Any) -> list[int]:
+        labels = self._model.nodes
+        chosen = labels.positions(nodes)
+        if len(set(chosen)) < len(chosen) or not len(chosen):
+            raise ModelError("Name at least one node, and none twice.")
+        if len(chosen) > 1 and (outside := labels.pick(chosen[~self._laws.plain[chosen]])):
+            raise ModelError(
+                f"The product form covers stable nodes without supply, not {listing(outside)}. "
+                "Use the network's stationary(), or simulate(joint=…)."
+            )
+        return chosen.tolist()
+
+    def cost(self, g: Callable[..., float], nodes: Any) -> float:
+        """The long-run average of g(X), Section 3.1. `g` takes one queue length for each node.
+
+        The nodes are one stable node, or several without supply. Sum such costs for a total.
+        """
+        chosen = self._independent(nodes)
+        if self.unstable[chosen].any():
+            raise ModelError("An unstable queue has no long-run law to average a cost over.")
+        load = np.maximum(self.utilisation[chosen].astype(float), 1e-3)
+        before = math.inf
+        for tail in (1e-9, 1e-12, 1e-15, 1e-24, 1e-48):
+            tops = np.ceil(math.log(tail) / np.log(load)).astype(int).tolist()
+            if math.prod(top + 1 for top in tops) > _MOST_TERMS:
+                raise ModelError(
+                    f"The cost needs over {_MOST_TERMS:,} terms. If g is a sum over nodes, take "
+                    "each node alone; otherwise use simulate(joint=…)."
+                )
+            laws = [
+                self._laws.marginal(i, k).astype(float) for i, k in zip(chosen, tops, strict=True)
+            ]
+            costs = itertools.starmap(g, itertools.product(*(range(top + 1) for top in tops)))
+            terms = np.fromiter(costs, float) * reduce(np.multiply.outer, laws).ravel()
+            if abs(terms.sum() - before) <= 1e-7 * abs(terms).sum() < math.inf:
+                return float(terms.sum())
+            before = terms.sum()
+        raise ConvergenceError("The cost grows too fast for its long-run average to be summed.")
+
+    def travel_time(self, path: Any) -> _paths.Journey:
+        """The time that a test customer needs along a path of nodes, equation (27)."""
+        return _paths.journey(self._laws, self._model.nodes.positions(path, "path"))
+
+    def shortest_path(self, source: Any, target: Any) -> _paths.Journey | None:
+        """Problem 2: the path of stable nodes that is shortest by (27); None if there is none."""
+        ends = [self._model.nodes.mask([node]) for node in (source, target)]
+        return _paths.shortest(self._laws, *ends)
+
+    def feasible_path(self, entrances: Any = None, exits: Any = None) -> _paths.Journey | None:
+        """Problem 1: a way across the network through stable nodes, or None if there is none.
+
+        By default, from any node with outside arrivals to any node from which jobs leave.
+        """
+        given, labels = self._model.given, self._model.nodes
+        ends = []
+        for names, able, role in (
+            (entrances, given.alpha > 0, "in"),
+            (exits, ~given.P.keeps, "out"),
+        ):
+            ends.append(able if names is None else labels.mask(names))
+            if wrong := labels.pick(ends[-1] & ~able):
+                raise ModelError(
+                    f"Node {listing(wrong)} is no way {role}: no job goes {role} there."
+                )
+        return _paths.shortest(self._laws, *ends)
+
+    def table(self) -> Any:
+        """A DataFrame by node, with what each row rests on."""
+        import pandas as pd
+
+        columns = {"rate": self.rates, "capacity": self._model.given.mu, "served": self.served}
+        columns |= {"unstable": self.unstable, "utilisation": self.utilisation}
+        columns |= {"mean queue": self.mean_queue, "mean sojourn": self.mean_sojourn}
+        return pd.DataFrame(columns | {"basis": self.basis}, self._model.nodes.index())
+
+    def draw(self, ax: Any = None, *, positions: Mapping[Any, Any] | None = None) -> Any:
+        """Draw the flows on a matplotlib Axes, and return it."""
+        model = self._model
+        return Diagram(
+            model.nodes,
+            [Arrows("flow", model.given.P.flows(self.served), style.BLUE, weighted=True)],
+            model.given.alpha,
+            {"stable": (~self.unstable, ROOM), "unstable": (self.unstable, FULL)},
+            [f"η = {short(rate)}" for rate in self.rates],
+            {"infinite supply": model.supply},
+        ).draw(ax, positions)
+
+    def _headline(self) -> str:
+        unstable, size = self._model.nodes.pick(self.unstable), counted(len(self.rates), "node")
+        verdict = f"Unstable at {listing(unstable)}" if unstable else "Stable"
+        closed = " A closed class gets no jobs, and is taken as empty." * (self.status != "unique")
+        return f"{verdict} ({size}). The throughput is {float(self.throughput):.6g}.{closed}"
