@@ -154,6 +154,11 @@ def _checked(values: Vector, where: Callable[[int], str], infinite: bool) -> Vec
     return floats
 
 
+def numbers_of(values: list[Any], where: Callable[[int], str], infinite: bool = False) -> Vector:
+    """A checked vector from a list. `where` names an entry for a message."""
+    return _checked(np.fromiter(values, object, len(values)), where, infinite)
+
+
 def _aligned(index: Any, labels: Labels, name: str) -> Indices | None:
     """Where each entry of a labelled pandas axis belongs."""
     names = _own_labels(index)

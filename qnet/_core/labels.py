@@ -1,5 +1,6 @@
 """Names of nodes, links and routes."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
@@ -17,6 +18,12 @@ def listing(names: Sequence[Hashable]) -> str:
     """The first few names, for a message."""
     shown = ", ".join(repr(name) for name in names[:_MOST_LISTED])
     return shown if len(names) <= _MOST_LISTED else f"{shown}, … ({len(names):,} in all)"
+
+
+def label_in_text(text: str) -> Hashable:
+    """A label as typed: 7 is a number, but 07, no and NA are names."""
+    name = text.strip()
+    return int(name) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", name) else name
 
 
 class Labels:

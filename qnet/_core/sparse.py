@@ -46,6 +46,15 @@ class Sparse:
     def entries(self, keep: Mask | Indices | slice) -> Self:
         return replace(self, row=self.row[keep], column=self.column[keep], value=self.value[keep])
 
+    def in_rows(self, rows: Indices) -> Indices:
+        """The positions of some rows' entries, at a cost that depends on those rows alone."""
+        first, sizes = self.starts[rows], self.starts[rows + 1] - self.starts[rows]
+        return np.arange(sizes.sum()) + (first - sizes.cumsum() + sizes).repeat(sizes)
+
+    def transposed(self) -> "Sparse":
+        flipped = Sparse(self.shape[::-1], self.column, self.row, self.value)
+        return flipped.entries(np.argsort(self.column, kind="stable"))
+
     def flows(self, output: Vector) -> "Sparse":
         """What passes along each arc when the rows put out these amounts."""
         weighted = Sparse(self.shape, self.row, self.column, output[self.row] * self.value)

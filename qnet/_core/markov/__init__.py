@@ -1,20 +1,22 @@
 """Networks of queues as tables of transitions, for one simulator and one truncated-chain solver."""
 
-from .chain import Stationary, stationary
+from .chain import Stationary, long_run_law, stationary
 from .results import QueueSimulation, Simulation
 from .simulator import Plan, Record, simulate
-from .table import ALWAYS, EACH, ONE, Table, routing_table
+from .table import ALWAYS, EACH, ONE, UNLIMITED, Table, routing_table
 
 __all__ = [
     "ALWAYS",
     "EACH",
     "ONE",
+    "UNLIMITED",
     "Plan",
     "QueueSimulation",
     "Record",
     "Simulation",
     "Stationary",
     "Table",
+    "long_run_law",
     "routing_table",
     "simulate",
     "stationary",

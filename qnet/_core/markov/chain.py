@@ -117,8 +117,11 @@ def _more_levels(marginal: Vector, share: float) -> int:
 
 
 def _solve(table: Table, shape: tuple[int, ...]) -> Vector:
-    size = math.prod(shape)
-    source, target, rate = _transitions(table, shape)
+    return long_run_law(math.prod(shape), *_transitions(table, shape)).reshape(shape)
+
+
+def long_run_law(size: int, source: Indices, target: Indices, rate: Vector) -> Vector:
+    """The limiting law of a finite chain that starts in state 0, given its moves."""
     leaving = sum_by(source, rate, size)
     order = np.argsort(source, kind="stable")
     jumps = Routing.of(Sparse((size, size), source, target, rate / leaving[source]).entries(order))
@@ -134,7 +137,7 @@ def _solve(table: Table, shape: tuple[int, ...]) -> Vector:
     imbalance = abs(sum_by(target, law[source] * rate, size) - law * leaving).sum()
     if not imbalance <= 1e-9 * (law @ leaving):
         raise ConvergenceError("The balance equations were not solved. Use simulate().")
-    return law.reshape(shape)
+    return law
 
 
 def _transitions(table: Table, shape: tuple[int, ...]) -> tuple[Indices, Indices, Vector]:

@@ -1,0 +1,83 @@
+"""The piecewise linear Lyapunov function of Section 3.1."""
+
+from typing import Any
+
+import numpy as np
+
+from .._core import inputs
+from .._core.display import Shown, readable
+from .._core.errors import ModelError
+from .._core.labels import listing
+from .._core.linear import eliminate
+from .._core.numbers import Vector, convert, is_finite, read_only, zeros
+from ._model import Model
+from ._traffic import self_sustaining
+
+_MOST_QUEUES = 4000
+
+
+def a_star(model: Model) -> Vector:
+    """Σ Aᵏ on the reachable queues (Lemma 6), with zeros for the others."""
+    if model.size > _MOST_QUEUES:
+        raise ModelError(
+            f"A* is dense: {model.size:,} queues need {model.size**2 * 8 / 1e9:,.1f} GB for each "
+            f"copy, and the limit is {_MOST_QUEUES:,}. solve() gives the verdict and stays sparse."
+        )
+    A = model.arcs.only(model.reachable)
+    if endless := model.queues.pick(self_sustaining(A)):
+        raise ModelError(f"A* does not exist: jobs at queue {listing(endless)} do not die out.")
+    unit = np.diag(model.reachable.astype(int)) + zeros(model.size, model.exact)
+    if model.exact:
+        return np.array([eliminate(A, row) for row in unit])
+    return np.linalg.solve(np.eye(model.size) - A.to_dense(), unit).clip(min=0)
+
+
+class Lyapunov(Shown):
+    """V(x) = maxᵢ x·q⁽ⁱ⁾, with its drift. Call it with queue lengths to get V(x).
+
+    As in the paper, only queues that a job can reach take part; the rest of `q` is zero.
+    """
+
+    q: Vector
+    """Row i is q⁽ⁱ⁾: column i of A*, scaled to sum to 1."""
+    margins: Vector
+    """(μᵢ − λᵢ)/‖a⁽ⁱ⁾‖: how fast V falls where its piece i is the largest."""
+    gamma: Any
+    """The least margin, Lemma 8's γ. It is positive exactly when the network is stable."""
+    _model: Model
+
+    def __init__(self, model: Model) -> None:
+        if not is_finite(model.rate).all():
+            raise ModelError("The drift needs finite rates.")
+        star = a_star(model)
+        norms = np.where(model.reachable, star.sum(axis=0), 1)
+        margins = np.where(model.reachable, (model.rate[:-1] - model.alpha @ star) / norms, np.inf)
+        self._set(_model=model, q=read_only((star / norms).T), margins=read_only(margins))
+        self._set(gamma=margins.min())
+
+    def _state(self, x: Any) -> Vector:
+        model = self._model
+        state = convert(inputs.vector(x, "x", model.queues, default=0), model.exact)
+        if stranded := model.queues.pick((state > 0) & ~model.reachable):
+            raise ModelError(f"No job can reach queue {listing(stranded)}, so V leaves it out.")
+        return state
+
+    def __call__(self, x: Any) -> Any:
+        return (self.q @ self._state(x)).max()
+
+    def drift(self, x: Any) -> Vector:
+        """Δ(x) = α + Σ μᵢ(Aᵢ − eᵢ) over the nonempty queues: equation (3)."""
+        model = self._model
+        firing = model.rate[:-1] * (self._state(x) > 0)
+        return model.alpha + model.arcs.carry(firing) - firing
+
+    def table(self) -> Any:
+        """A DataFrame with one row a piece of V: q⁽ⁱ⁾ and its margin."""
+        import pandas as pd
+
+        queues = self._model.queues
+        names = [f"q({name})" for name in queues.names]
+        return pd.DataFrame(self.q, queues.index(), names).assign(margin=self.margins)
+
+    def _headline(self) -> str:
+        return f"V(x) is the largest of x·q over these rows. γ = {readable(self.gamma)}."

@@ -1,0 +1,221 @@
+"""The model: queues whose services make any number of new jobs, under a choice of actions."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import style
+from .._core import inputs, markov
+from .._core.display import Shown, counted, readable
+from .._core.errors import ModelError
+from .._core.labels import Labels, label_in_text
+from .._core.numbers import Mask, Vector, convert, is_exact, read_only
+from .._drawing.diagram import ROOM, Arrows, Diagram, short
+from . import _rules, _simulation
+from ._lyapunov import Lyapunov, a_star
+from ._model import Model, build
+from ._rules import OUTSIDE
+from ._solution import BranchingSolution
+
+
+class BranchingNetwork(Shown):
+    """A controlled branching network. Queue 0 is the arrival stream.
+
+    `productions` maps each queue to {offspring: probability}, where the offspring is a tuple of
+    queues, or to {action: {offspring: probability}} if it has a choice. `rates` maps each queue to
+    its rate, or to {action: rate}. `queues` fixes their order. `from_rules` is shorter to write.
+    """
+
+    _given: Model
+
+    def __init__(self, productions: Any, rates: Any, queues: Any = None) -> None:
+        self._set(_given=build(_rules.from_data(productions), rates, queues))
+
+    @classmethod
+    def _of(cls, model: Model) -> "BranchingNetwork":
+        network = cls.__new__(cls)
+        network._set(_given=model)
+        return network
+
+    @classmethod
+    def from_rules(cls, text: str, rates: Any, queues: Any = None) -> "BranchingNetwork":
+        """Read rules such as `1 [split] -> 2, 2 : 1/5`, one a line.
+
+        An empty right side or `ε` makes nothing. The action and a probability of 1 may be left
+        out, and `#` starts a comment.
+        """
+        if isinstance(rates, Mapping):
+            named = {label_in_text(q) if isinstance(q, str) else q: r for q, r in rates.items()}
+            if len(named) < len(rates):
+                raise ModelError("rates names a queue twice, once as text and once as a number.")
+            rates = named
+        return cls._of(build(_rules.from_text(text), rates, queues))
+
+    @classmethod
+    def from_means(cls, alpha: Any, mu: Any, A: Any, queues: Any = None) -> "BranchingNetwork":
+        """A network without choice from α, μ and the mean offspring A, given as for Jackson's.
+
+        Means decide stability, but not queue lengths. Jobs here arrive one at a time, and the
+        numbers of offspring vary as little as their means allow.
+        """
+        labels = inputs.find_labels(queues, "queue", {"mu": mu, "alpha": alpha}, [(A, 0)])
+        if OUTSIDE in labels:
+            raise ModelError("0 stands for the arrival stream, so no queue can have that label.")
+        inflow = convert(inputs.vector(alpha, "alpha", labels, default=0), True)
+        rates = dict(zip(labels.names, inputs.vector(mu, "mu", labels, infinite=True), strict=True))
+        productions = _productions_with_means(inflow, inputs.matrix(A, "A", labels, labels), labels)
+        return cls(productions, rates | {OUTSIDE: inflow.sum()}, labels.names)
+
+    def _model(self, exact: bool | None = None) -> Model:
+        """In one arithmetic: by default, fractions if any were given."""
+        given = self._given
+        return given.converted(given.exact or is_exact(given.rate) if exact is None else exact)
+
+    def _without_choice(self, exact: bool | None = None) -> Model:
+        if self._given.controlled:
+            raise ModelError(
+                "This needs a network with one action a queue. Fix a scheduler first, with "
+                "induced(scheduler) or solve().induced()."
+            )
+        return self._model(exact)
+
+    @property
+    def queues(self) -> tuple[Hashable, ...]:
+        return tuple(self._given.queues.names)
+
+    @property
+    def productions(self) -> dict[Hashable, dict[Hashable, dict[tuple[Hashable, ...], Any]]]:
+        """{queue: {action: {offspring: probability}}}, as the constructor takes it."""
+        nested: dict[Hashable, Any] = {OUTSIDE: {}}
+        for queue, action, offspring, chance in self._given.outcomes():
+            nested.setdefault(queue, {}).setdefault(action, {})[offspring] = chance
+        return nested
+
+    @property
+    def rates(self) -> dict[Hashable, Any]:
+        """{queue: rate}, or {action: rate} for a queue whose actions differ in rate."""
+        rates = self._given.rate.tolist()
+        return {OUTSIDE: rates[-1]} | {
+            queue: by_action if len({*by_action.values()}) > 1 else [*by_action.values()].pop()
+            for queue, by_action in self._given.by_queue(rates).items()
+        }
+
+    @property
+    def alpha(self) -> Vector:
+        """The mean number of jobs that arrive at each queue from outside, in unit time."""
+        return read_only(self._model().alpha)
+
+    @property
+    def mu(self) -> Vector:
+        """Each queue's rate: that of its fastest action."""
+        return read_only(np.maximum.reduceat(self._given.rate, self._given.first[:-1])[:-1])
+
+    @property
+    def A(self) -> Any:
+        """Mean offspring, for a network without choice. Sparse above 1,000 queues."""
+        return inputs.handed_back(self._without_choice().arcs, self._given.size <= 1000)
+
+    @property
+    def reachable(self) -> Mask:
+        """The queues that a job can reach under some scheduler."""
+        return read_only(self._model(False).reachable)
+
+    def A_star(self, exact: bool = False) -> Vector:
+        """Σ Aᵏ = (I − A)⁻¹ on the reachable queues, for a network without choice (Lemma 6)."""
+        return a_star(self._without_choice(exact))
+
+    def lyapunov(self, exact: bool = False) -> Lyapunov:
+        """The function V, its drift and its margin γ, for a network without choice."""
+        return Lyapunov(self._without_choice(exact))
+
+    def solve(self, exact: bool = False, *, time_limit: float = 300) -> BranchingSolution:
+        """Solve the traffic LP, or without choice the traffic equations (Propositions 4 and 10).
+
+        With `exact=True` the results are fractions. HiGHS still picks the optimal vertex.
+        `time_limit` bounds each call of HiGHS, in seconds.
+        """
+        return BranchingSolution(
+            self._model(exact), self._of, inputs.positive(time_limit, "time_limit")
+        )
+
+    def induced(self, scheduler: Mapping[Any, Any]) -> "BranchingNetwork":
+        """The network without choice under {queue: action or {action: probability}}."""
+        shares = self._given.shares(scheduler)
+        model = self._model(True if is_exact(shares) else None)
+        return self._of(model.induced(convert(shares, model.exact))[0])
+
+    def _static_shares(self, scheduler: Any) -> Vector:
+        return self.solve()._shares if scheduler is None else self._given.shares(scheduler)
+
+    def stationary(self, tolerance: float = 1e-9, *, scheduler: Any = None) -> markov.Stationary:
+        """The joint law under a static scheduler (the LP's by default), by the truncated chain."""
+        pure = self._model(False).induced(convert(self._static_shares(scheduler), False))[0]
+        solution = BranchingSolution(pure, self._of)
+        if not solution.stable:
+            raise ModelError(f"There is no stationary law. {solution.reason}")
+        return markov.stationary(_simulation.table_of(pure), solution.utilisation, tolerance)
+
+    def simulate(
+        self, horizon: float, seed: int = 1, *, scheduler: Any = None, **options: Any
+    ) -> _simulation.BranchingSimulation:
+        """Simulate exactly, with the options of `JacksonNetwork.simulate`. `scheduler` is:
+
+        - None, for the LP's static scheduler, or another as {queue: {action: probability}};
+        - "shortest_queue": the action whose new jobs join the shortest queues on average;
+        - "back_pressure": the action with the largest μ_ξ(xᵢ − Σⱼ A_ξj xⱼ);
+        - a function (queue, lengths) → action, with `lengths` an array in the order of `queues`.
+
+        Ties are broken at random. As in the paper, a queue with a job never idles.
+        """
+        model = self._model(False)
+        if isinstance(scheduler, str) or callable(scheduler):
+            return _simulation.simulate_dynamic(model, scheduler, horizon, seed, **options)
+        shares = convert(self._static_shares(scheduler), False)
+        return _simulation.simulate_static(model, shares, horizon, seed, **options)
+
+    def table(self) -> Any:
+        """A DataFrame with one row a rule, the arrivals first."""
+        import pandas as pd
+
+        given = self._given
+        rows = [
+            (queue, action, ", ".join(map(str, offspring)) or "ε", chance, given.rate[k])
+            for k, (queue, action, offspring, chance) in zip(
+                given.action, given.outcomes(), strict=True
+            )
+        ]
+        rows.sort(key=lambda row: row[0] != OUTSIDE)
+        names = ["queue", "action", "makes", "probability", "rate"]
+        return pd.DataFrame(rows, columns=names).set_index("queue")
+
+    def draw(self, ax: Any = None, *, positions: Mapping[Any, Any] | None = None) -> Any:
+        """Draw the mean offspring of each action on a matplotlib Axes, and return it."""
+        model = self._model()
+        chosen = np.diff(model.first)[model.arcs.row] > 1
+        arrows = [
+            Arrows("mean offspring", model.arcs.entries(~chosen), style.BLUE),
+            Arrows("the same, if chosen", model.arcs.entries(chosen), style.RED, dashed=True),
+        ]
+        fills = {"": (np.ones(model.size, dtype=bool), ROOM)}
+        captions = [f"μ = {short(mu)}" for mu in self.mu]
+        return Diagram(model.queues, arrows, model.alpha, fills, captions).draw(ax, positions)
+
+    def _headline(self) -> str:
+        given = self._given
+        return (
+            f"BranchingNetwork: {counted(given.size, 'queue')}, "
+            f"{counted(len(given.owner) - 1, 'action')}, arrival rate {readable(given.rate[-1])}"
+        )
+
+
+def _productions_with_means(alpha: Vector, A: Any, labels: Labels) -> dict[Hashable, Any]:
+    means: dict[Hashable, dict[Hashable, Any]] = {queue: {} for queue in labels.names}
+    for i, j, mean in zip(A.row, A.column, convert(A.value, True), strict=True):
+        means[labels.names[i]][labels.names[j]] = mean
+    total = alpha.sum()
+    arrivals: dict[Any, Any] = {
+        (q,): rate / total for q, rate in zip(labels.names, alpha, strict=True) if rate
+    }
+    laws = {queue: _rules.least_variable(row) for queue, row in means.items()}
+    return {OUTSIDE: arrivals or {(): 1}} | laws

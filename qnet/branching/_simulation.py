@@ -1,0 +1,141 @@
+"""Branching networks as tables of transitions, under static and state-dependent schedulers."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from .._core import markov
+from .._core.errors import ModelError
+from .._core.estimates import Estimate, columns
+from .._core.numbers import Indices, Mask, Vector, at_capacity, is_finite
+from .._core.sparse import Sparse
+from ._model import Model
+from ._traffic import least_rates
+
+IDLE = -1
+
+
+def table_of(pure: Model) -> markov.Table:
+    """One menu an action. A queue ticks at the rate of its first action."""
+    if not is_finite(pure.rate).all():
+        raise ModelError("The Markov chain needs finite rates. Use a large one in place of inf.")
+    kind, rate = np.array([markov.ONE] * pure.size + [markov.ALWAYS]), pure.rate[pure.first[:-1]]
+    return markov.Table(pure.queues, rate, kind, pure.first, pure.action, pure.chance, pure.jobs)
+
+
+def _uniformised(model: Model) -> tuple[Model, Indices]:
+    """Footnote 3: a queue ticks at its fastest rate, and a slower action often puts the job back.
+
+    Also returns each outcome's action, or IDLE for those put-backs.
+    """
+    table_of(model)  # refuses infinite rates
+    top = np.maximum.reduceat(model.rate, model.first[:-1])[model.owner]
+    real = np.divide(model.rate, top, out=np.ones(len(top)), where=top > 0)
+    slow, count, jobs = np.flatnonzero(real < 1), len(model.chance), model.jobs
+    action = np.append(model.action, slow)
+    order = np.argsort(action, kind="stable")
+    row = np.argsort(order)[np.append(jobs.row, count + np.arange(len(slow)))]
+    column, value = np.append(jobs.column, model.owner[slow]), np.append(jobs.value, slow * 0 + 1)
+    jobs = Sparse((len(action), model.size), row, column, value)
+    chance = np.append(model.chance * real[model.action], 1 - real[slow])[order]
+    jobs = jobs.entries(np.argsort(row, kind="stable"))
+    padded = replace(model, rate=top, action=action[order], chance=chance, jobs=jobs)
+    return padded, np.where(order < count, action[order], IDLE)
+
+
+def _shortest_queue(model: Model) -> Any:
+    """The mean length of the queue that a new job would join; 0 if the action makes none."""
+    means = model.means
+    return replace(means, value=means.value / means.row_sums[means.row]).to_scipy()
+
+
+def _back_pressure(model: Model) -> Any:
+    """μ_ξ(A_ξ·x − xᵢ): the rate at which the action changes ‖x‖²/2, to first order."""
+    count = len(model.owner) - 1
+    own = scipy.sparse.eye_array(model.size, format="csr")[model.owner[:count]]
+    return scipy.sparse.diags_array(model.rate[:count]) @ (model.means.to_scipy() - own)
+
+
+_SCORES = {"shortest_queue": _shortest_queue, "back_pressure": _back_pressure}
+
+
+def _scores(model: Model, name: str) -> Sparse:
+    if name not in _SCORES:
+        raise ModelError(f"There is no scheduler {name!r}. Built in: {', '.join(_SCORES)}.")
+    entries = _SCORES[name](model).tocsr().tocoo()
+    return Sparse((len(model.owner), model.size), entries.row, entries.col, entries.data)
+
+
+def simulate_static(model: Model, shares: Vector, *options: Any, **named: Any) -> Any:
+    pure, kept = model.induced(shares)
+    plan = markov.Plan(table_of(pure), *options, **named)
+    rates = least_rates(pure.arcs, pure.alpha)
+    record = markov.simulate(plan, rates)
+    # An overloaded queue shields those behind it, so only one overloaded queue is a sure verdict.
+    overloaded = (rates > 0) & (at_capacity(rates, pure.rate[:-1]))
+    known = overloaded if overloaded.sum() <= 1 and pure.reachable[plan.start > 0].all() else None
+    return BranchingSimulation(record, pure.reachable, known, model, model.action[kept])
+
+
+def simulate_dynamic(
+    model: Model, scheduler: str | Callable[..., Hashable], *options: Any, **named: Any
+) -> Any:
+    padded, action = _uniformised(model)
+    table, policy = table_of(padded), None
+    if isinstance(scheduler, str):
+        table = replace(table, scores=_scores(model, scheduler))
+    else:
+
+        def policy(queue: int, lengths: Indices) -> int:
+            return model.action_number(queue, scheduler(model.queues.names[queue], lengths))
+
+    record = markov.simulate(markov.Plan(table, *options, **named), np.zeros(model.size), policy)
+    record.fired[..., action == IDLE] = 0
+    return BranchingSimulation(record, model.alpha > 0, None, model, action)
+
+
+class BranchingSimulation(markov.QueueSimulation):
+    """A simulated branching network, with the firings of each action."""
+
+    _model: Model
+    _action: Indices
+
+    def __init__(
+        self, record: markov.Record, visited: Mask, overloaded: Mask | None, model: Model,
+        action: Indices,
+    ) -> None:  # fmt: skip
+        super().__init__(record, visited, overloaded)
+        self._set(_model=model, _action=action)
+
+    @property
+    def queues(self) -> tuple[Hashable, ...]:
+        return self.nodes
+
+    def _by_action(self, outcomes: Vector) -> Vector:
+        real = np.flatnonzero(self._action != IDLE)
+        entries = (np.ones(len(real), dtype=np.int64), (real, self._action[real]))
+        shape = (len(self._action), len(self._model.owner))
+        return (outcomes @ scipy.sparse.csr_array(entries, shape=shape))[..., :-1]
+
+    @property
+    def firings(self) -> dict[Hashable, dict[Hashable, int]]:
+        """How often each action fired in the whole run, as {queue: {action: count}}."""
+        return self._model.by_queue(self._by_action(self._total_fired).tolist())
+
+    @property
+    def action_rates(self) -> dict[Hashable, dict[Hashable, Estimate]]:
+        """Lemma 11's O_ξ, as {queue: {action: estimate}}."""
+        rates = Estimate._of(self._by_action(self._fired))
+        return self._model.by_queue(rates[k] for k in range(len(rates.mean)))
+
+    def action_table(self) -> Any:
+        """A DataFrame by queue and action: the firings, and their rate."""
+        import pandas as pd
+
+        model, rates = self._model, Estimate._of(self._by_action(self._fired))
+        keys = {"queue": model.queues.pick(model.owner[:-1]), "action": model.names[:-1]}
+        counts = {"firings": self._by_action(self._total_fired)}
+        return pd.DataFrame(keys | counts | columns({"rate": rates})).set_index(list(keys))

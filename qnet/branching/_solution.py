@@ -1,0 +1,154 @@
+"""Whether a branching network can be stabilised, and by which scheduler."""
+
+import math
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import style
+from .._core.display import Shown, readable
+from .._core.errors import ConvergenceError
+from .._core.labels import listing
+from .._core.numbers import Vector, at_capacity, is_finite, read_only, zeros
+from .._drawing.diagram import FULL, ROOM, Arrows, Diagram, short
+from . import _program
+from ._model import Model
+from ._traffic import least_rates, self_sustaining
+
+
+class BranchingSolution(Shown):
+    """The optimum of the traffic LP. Arrays are in the order of `queues`."""
+
+    stable: bool
+    """Whether some scheduler makes the network ergodic: δ < 1. δ = 1 is not stable."""
+    delta: Any
+    """The least possible load of the busiest queue, or ∞ if the LP is infeasible."""
+    rates: Vector
+    """λ: how often each queue must fire under `scheduler`; ∞ where jobs multiply without end."""
+    utilisation: Vector
+    """λ/μ under `scheduler`. In a stable network, the share of time that each queue is busy."""
+    _model: Model
+    _shares: Vector
+    _pure: Model
+    _weights: Vector
+    _wrap: Callable[[Model], Any]
+
+    def __init__(self, model: Model, wrap: Callable[[Model], Any], time_limit: float = 0) -> None:
+        program = _program.Program(model.converted(False), time_limit) if model.controlled else None
+        optimum = program.solve() if program else None
+        shares = zeros(len(model.owner), model.exact) + 1
+        if optimum:
+            flows = optimum.flows
+            if model.exact:
+                solved = 0 < optimum.delta < math.inf
+                flows = _program.exact_flows(model, optimum) if solved else zeros(len(flows), True)
+            shares = _program.shares_of(model, flows)
+        pure = model.induced(shares)[0]
+        # The rates come from the scheduler, not from the LP, which both sharpens and checks them.
+        rates = least_rates(pure.arcs, pure.alpha)
+        load = _load(rates, pure.rate[:-1])
+        delta = load.max()
+        if optimum and not math.isclose(delta, optimum.delta, rel_tol=1e-6):
+            raise ConvergenceError(
+                f"The LP gave δ = {optimum.delta:.9g} but its scheduler gives {float(delta):.9g}. "
+                "The rates span too many orders of magnitude for HiGHS."
+            )
+        self._set(_model=model, _shares=shares, _pure=pure, _wrap=wrap, delta=delta)
+        self._set(rates=read_only(rates), utilisation=read_only(load))
+        self._set(stable=not self._overloaded().any())
+        self._set(_weights=optimum.weights if optimum else self._weights_without_choice())
+
+    def _overloaded(self) -> Any:
+        return at_capacity(self.utilisation, np.ones_like(self.utilisation))
+
+    def _weights_without_choice(self) -> Vector:
+        worst = (self.utilisation == self.delta) & (self.delta > 0)
+        if not is_finite(self.rates).all():
+            worst = self_sustaining(self._pure.arcs.only(self._pure.reachable))
+        return worst / max(worst.sum(), 1)
+
+    @property
+    def queues(self) -> tuple[Hashable, ...]:
+        return tuple(self._model.queues.names)
+
+    @property
+    def scheduler(self) -> dict[Hashable, dict[Hashable, Any]]:
+        """The static scheduler (5) as {queue: {action: probability}}.
+
+        If actions have their own rates, these are shares of the queue's busy time.
+        """
+        return self._model.by_queue(self._shares.tolist())
+
+    @property
+    def action_rates(self) -> dict[Hashable, dict[Hashable, Any]]:
+        """The LP's λ_ξ as {queue: {action: rate}}."""
+        mix, owner = self._model.mix(self._shares)[:-1], self._model.owner[:-1]
+        return self._model.by_queue((np.where(mix > 0, self.rates[owner], 0) * mix).tolist())
+
+    @property
+    def bottleneck(self) -> dict[Hashable, float]:
+        """The queues that decide δ, with the weights that `reason` speaks of."""
+        chosen = self._weights > 1e-9
+        weights = self._weights[chosen].tolist()
+        return dict(zip(self._model.queues.pick(chosen), weights, strict=True))
+
+    @property
+    def reason(self) -> str:
+        """Why no scheduler does better."""
+        if not (queues := list(self.bottleneck)):
+            return "No queue is ever busy."
+        names, delta = listing(queues), f"{float(self.delta):.6g}"
+        if self.delta == math.inf:
+            return (
+                f"The traffic LP is infeasible: whatever is chosen, jobs at queue {names} are "
+                "never served, or replace themselves in full, while more keep arriving."
+            )
+        if len(queues) == 1:
+            return f"Under every scheduler, queue {names} has load {delta} or more."
+        weights = ", ".join(f"{w:.3g}" for w in list(self.bottleneck.values())[:12])
+        return (
+            f"Under every scheduler, the loads of queues {names}, averaged with weights "
+            f"{weights}{', …' * (len(queues) > 12)}, come to {delta} or more."
+        )
+
+    def induced(self) -> Any:
+        """The purely stochastic network that results from fixing `scheduler` (Lemma 12)."""
+        return self._wrap(self._pure)
+
+    def table(self) -> Any:
+        """A DataFrame by queue: λ, μ, the load, and the actions in use."""
+        import pandas as pd
+
+        columns = {"rate": self.rates, "capacity": self._pure.rate[:-1]}
+        columns["utilisation"] = self.utilisation
+        table = pd.DataFrame(columns, self._model.queues.index())
+        if self._model.controlled:
+            table["scheduler"] = [
+                ", ".join(f"{action}: {readable(p)}" for action, p in choice.items() if p)
+                for choice in self.scheduler.values()
+            ]
+        return table
+
+    def draw(self, ax: Any = None, *, positions: Mapping[Any, Any] | None = None) -> Any:
+        """Draw the flows under the scheduler on a matplotlib Axes, and return it."""
+        pure, overloaded = self._pure, self._overloaded()
+        return Diagram(
+            pure.queues,
+            [Arrows("flow", pure.arcs.flows(self.rates), style.BLUE, weighted=True)],
+            pure.alpha,
+            {"ρ < 1": (~overloaded, ROOM), "ρ ≥ 1": (overloaded, FULL)},
+            [f"ρ = {short(load)}" for load in self.utilisation],
+        ).draw(ax, positions)
+
+    def _headline(self) -> str:
+        verdict = "Stable" if self.stable else "Not stable"
+        return f"{verdict}, with δ = {readable(self.delta)}. {self.reason}"
+
+
+def _load(rates: Vector, mu: Vector) -> Vector:
+    load = zeros(len(rates), rates.dtype == object)
+    hopeless = ~is_finite(rates) | ((rates > 0) & (mu == 0))
+    usual = ~hopeless & (rates > 0) & is_finite(mu)
+    load[usual], load[hopeless] = rates[usual] / mu[usual], math.inf
+    return load
