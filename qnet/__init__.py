@@ -7,25 +7,31 @@ from typing import Any as _Any
 __version__ = "0.1.0"
 
 if _TYPE_CHECKING:
-    from . import overflow, style, supply
+    from . import branching, loss, overflow, style, supply
     from ._compendium.claims import AtLeast, AtMost, Mend
     from ._compendium.study import Study
     from ._core.errors import ConvergenceError, ModelError
     from ._core.estimates import Estimate, Interval
+    from .branching import BranchingNetwork
+    from .loss import LossNetwork
     from .overflow import FluidNetwork
     from .supply import JacksonNetwork
 
 __all__ = [
     "AtLeast",
     "AtMost",
+    "BranchingNetwork",
     "ConvergenceError",
     "Estimate",
     "FluidNetwork",
     "Interval",
     "JacksonNetwork",
+    "LossNetwork",
     "Mend",
     "ModelError",
     "Study",
+    "branching",
+    "loss",
     "overflow",
     "style",
     "supply",
@@ -38,6 +44,8 @@ _HOMES = {
     "._core.errors": ("ConvergenceError", "ModelError"),
     "._core.estimates": ("Estimate", "Interval"),
     ".supply": ("JacksonNetwork",),
+    ".branching": ("BranchingNetwork",),
+    ".loss": ("LossNetwork",),
     ".overflow": ("FluidNetwork",),
 }
 

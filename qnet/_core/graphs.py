@@ -33,6 +33,13 @@ def class_of(size: int, row: Indices, column: Indices) -> Indices:
     return number.astype(np.int64)
 
 
+def sharing(matrix: Sparse) -> Indices:
+    """Numbers the rows so that two get the same number if a chain of shared columns joins them."""
+    rows = matrix.shape[0]
+    graph = pattern(sum(matrix.shape), matrix.row, rows + matrix.column)
+    return csgraph.connected_components(graph, directed=False)[1][:rows].astype(np.int64)
+
+
 def members(number: Indices, chosen: Mask) -> list[Indices]:
     """The chosen nodes grouped by class, classes in the order of their first node."""
     nodes = np.flatnonzero(chosen)

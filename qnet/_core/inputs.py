@@ -290,11 +290,14 @@ def routing(value: Any, name: str, nodes: Labels) -> Routing:
     return Routing.of(entries)
 
 
-def is_dense(value: Any) -> bool:
-    """Whether a matrix was written out in full, and so may be handed back in full."""
-    return not (scipy.sparse.issparse(value) or isinstance(value, Mapping) or is_scalar(value))
+def is_dense(shape: tuple[int, int], *given: Any) -> bool:
+    """Whether to hand matrices back as arrays: if written in full, or small and not SciPy's."""
+    if any(map(scipy.sparse.issparse, given)):
+        return False
+    written_out = any(not (isinstance(value, Mapping) or is_scalar(value)) for value in given)
+    return written_out or math.prod(shape) <= 10**6
 
 
 def handed_back(entries: Sparse, dense: bool) -> Any:
-    """A copy of a model's matrix: an array if it came as one, else SciPy's CSR."""
+    """A copy of a model's matrix, as an array or as SciPy's CSR."""
     return read_only(entries.to_dense()) if dense else entries.to_scipy()

@@ -23,7 +23,7 @@ class RoutedNetwork(Shown):
             inputs.routing(P, "P", labels),
             inputs.routing(Q, "Q", labels),
         )
-        self._set(_nodes=labels, _given=given, _dense=inputs.is_dense(P) or inputs.is_dense(Q))
+        self._set(_nodes=labels, _given=given, _dense=inputs.is_dense(given.P.shape, P, Q))
 
     @property
     def nodes(self) -> tuple[Hashable, ...]:
@@ -39,7 +39,7 @@ class RoutedNetwork(Shown):
 
     @property
     def P(self) -> Any:
-        """An array if the network was given in arrays, else a sparse matrix of floats."""
+        """An array; or sparse floats, if given sparse, or by name for over 1,000 nodes."""
         return inputs.handed_back(self._given.P, self._dense)
 
     def _table(self, more: dict[str, Any]) -> Any:

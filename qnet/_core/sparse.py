@@ -1,5 +1,6 @@
 """Sparse matrices of floats or fractions. SciPy's cannot hold fractions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -50,6 +51,15 @@ class Sparse:
         """The positions of some rows' entries, at a cost that depends on those rows alone."""
         first, sizes = self.starts[rows], self.starts[rows + 1] - self.starts[rows]
         return np.arange(sizes.sum()) + (first - sizes.cumsum() + sizes).repeat(sizes)
+
+    def by_name(self, rows: Sequence[Any], columns: Sequence[Any]) -> dict[Any, dict[Any, Any]]:
+        """{row: {column: value}}, with an entry for every row."""
+        nested: dict[Any, dict[Any, Any]] = {name: {} for name in rows}
+        for i, j, x in zip(
+            self.row.tolist(), self.column.tolist(), self.value.tolist(), strict=True
+        ):
+            nested[rows[i]][columns[j]] = x
+        return nested
 
     def transposed(self) -> "Sparse":
         flipped = Sparse(self.shape[::-1], self.column, self.row, self.value)

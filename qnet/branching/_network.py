@@ -1,6 +1,7 @@
 """The model: queues whose services make any number of new jobs, under a choice of actions."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -114,7 +115,8 @@ class BranchingNetwork(Shown):
     @property
     def A(self) -> Any:
         """Mean offspring, for a network without choice. Sparse above 1,000 queues."""
-        return inputs.handed_back(self._without_choice().arcs, self._given.size <= 1000)
+        arcs = self._without_choice().arcs
+        return inputs.handed_back(arcs, inputs.is_dense(arcs.shape))
 
     @property
     def reachable(self) -> Mask:
@@ -210,9 +212,7 @@ class BranchingNetwork(Shown):
 
 
 def _productions_with_means(alpha: Vector, A: Any, labels: Labels) -> dict[Hashable, Any]:
-    means: dict[Hashable, dict[Hashable, Any]] = {queue: {} for queue in labels.names}
-    for i, j, mean in zip(A.row, A.column, convert(A.value, True), strict=True):
-        means[labels.names[i]][labels.names[j]] = mean
+    means = replace(A, value=convert(A.value, True)).by_name(labels.names, labels.names)
     total = alpha.sum()
     arrivals: dict[Any, Any] = {
         (q,): rate / total for q, rate in zip(labels.names, alpha, strict=True) if rate

@@ -20,6 +20,7 @@ from .packing import rings
 from .simulator import Record
 
 _FEWEST_A_BATCH = 5
+_MOST_DRAWN = 7
 _MOST_CORRELATED = 0.15  # Var(batch mean) / Var(x); about 2 × relaxation time / batch length
 _CLEAR_GROWTH = 4  # standard errors
 
@@ -113,6 +114,18 @@ class Simulation(Shown):
     def too_short(self) -> bool:
         """Whether batches are too short somewhere for the intervals to be trusted."""
         return bool(self._doubtful.any())
+
+    def draw(self, ax: Any = None) -> Any:
+        """Draw the first sample path of the seven fullest nodes on an Axes, and return it."""
+        import matplotlib.pyplot as plt
+
+        ax, nodes = ax or plt.subplots(layout="constrained")[1], self._record.plan.table.nodes
+        fullest = sorted(np.argsort(-self.path.max(axis=0), kind="stable")[:_MOST_DRAWN])
+        lines = ax.plot(self.times, self.path[:, fullest], lw=1)
+        names = [f"{nodes.kind} {nodes.names[k]}".replace("$", r"\$") for k in fullest]
+        ax.legend(lines, names, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+        ax.set(xlabel="time", ylabel="number present")
+        return ax
 
     def _headline(self) -> str:
         runs = f"{counted(self.replications, 'run')} to time {self.horizon:g}"

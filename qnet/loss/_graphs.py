@@ -1,0 +1,47 @@
+"""Links and routes from a networkx graph."""
+
+import itertools
+from collections.abc import Hashable, Mapping
+from functools import cache
+from typing import Any
+
+from .._core.errors import ModelError
+
+
+def routed(graph: Any, demands: Any, capacity: Any, weight: Any) -> tuple[Any, Any, Any]:
+    """The arguments of `from_routes`, with each demand on a shortest path."""
+    import networkx as nx
+
+    if not isinstance(graph, nx.Graph) or graph.is_multigraph():
+        raise ModelError("graph must be a networkx Graph or DiGraph. Merge parallel edges first.")
+    for name in (capacity, weight):
+        for u, v, value in graph.edges(data=name) if isinstance(name, str) else ():
+            if value is None:
+                raise ModelError(f"Edge ({u!r}, {v!r}) has no attribute {name!r}.")
+    links = {
+        e: graph.edges[e][capacity] if isinstance(capacity, str) else capacity for e in graph.edges
+    }
+    paths_from = cache(lambda source: nx.shortest_path(graph, source, weight=weight))
+    nu, routes = _flattened(demands), {}
+    for source, target in nu:
+        if source not in graph or target not in paths_from(source):
+            raise ModelError(f"The graph has no path for the demand from {source!r} to {target!r}.")
+        hops = itertools.pairwise(paths_from(source)[target])
+        routes[source, target] = [hop if hop in links else hop[::-1] for hop in hops]
+    return links, routes, nu
+
+
+def _flattened(demands: Any) -> dict[tuple[Any, Any], Any]:
+    if isinstance(demands, Mapping):
+        if all(isinstance(row, Mapping) for row in demands.values()):
+            return {(s, t): rate for s, row in demands.items() for t, rate in row.items()}
+        if all(isinstance(pair, tuple) and len(pair) == 2 for pair in demands):
+            return dict(demands)
+    raise ModelError("demands must be {(source, target): rate} or {source: {target: rate}}.")
+
+
+def places(graph: Any) -> dict[Hashable, tuple[float, ...]]:
+    """The nodes' attribute `pos`, if all have one."""
+    found = dict(graph.nodes(data="pos"))
+    complete = all(place is not None for place in found.values())
+    return {node: tuple(map(float, place)) for node, place in found.items()} if complete else {}

@@ -1,0 +1,91 @@
+"""A checked loss network in floats."""
+
+import math
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._core import inputs
+from .._core.errors import ModelError
+from .._core.labels import Labels
+from .._core.numbers import Mask, Vector, at_capacity, convert, sum_by
+from .._core.sparse import Sparse
+from .._core.tolerances import CRITICAL
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    links: Labels
+    routes: Labels
+    A: Sparse
+    C: Vector
+    nu: Vector
+    mu: Vector
+    places: Mapping[Hashable, Any] | None = None
+    """Where the ends of the links lie, if they are edges of a graph."""
+
+    @cached_property
+    def uses(self) -> Sparse:
+        """Routes by links."""
+        return self.A.transposed()
+
+    @cached_property
+    def offered(self) -> Vector:
+        """ν/μ: the mean number of calls on each route if none were blocked."""
+        return self.nu / self.mu
+
+    @cached_property
+    def circuits(self) -> Vector:
+        """The whole circuits on each link. A capacity within rounding of a whole number is that."""
+        nearest = self.C.round()
+        return np.where(np.isclose(self.C, nearest, rtol=1e-12, atol=0), nearest, np.floor(self.C))
+
+    def load(self, calls: Vector) -> Vector:
+        return self.uses.carry(calls)
+
+    def full(self, calls: Vector) -> Mask:
+        return at_capacity(self.load(calls), self.C)
+
+    def on(self, links: Mask) -> Vector:
+        """How many of some links each route crosses."""
+        return sum_by(self.A.column, links[self.A.row].astype(float), len(self.routes))
+
+    @cached_property
+    def closed(self) -> Mask:
+        """The routes over a link of capacity 0."""
+        return self.on(self.C == 0) > 0
+
+    @cached_property
+    def too_wide(self) -> Mask:
+        """The routes on which not even one call fits."""
+        wide = np.zeros(len(self.routes), dtype=bool)
+        wide[self.A.column[self.A.value > self.circuits[self.A.row]]] = True
+        return wide
+
+    def state(self, start: Any) -> Vector:
+        """A checked point of the admissible set {z ≥ 0 : Az ≤ C}."""
+        given = inputs.vector(0 if start is None else start, "start", self.routes, default=0)
+        z = convert(given, False).copy()
+        load = self.load(z)
+        for j in np.flatnonzero(load > self.C * (1 + CRITICAL)).tolist():
+            raise ModelError(
+                f"start is not admissible: it puts {load[j]:g} on {self.links.describe(j)}, "
+                f"whose capacity is {self.C[j]:g}."
+            )
+        return z
+
+
+def checked_times(times: Any) -> Vector:
+    """Any times from 0 to ∞, in any order."""
+    values = np.ravel(np.asarray(times, dtype=object)).tolist()
+    if not values:
+        raise ModelError("times is empty.")
+    return convert(inputs.numbers_of(values, lambda k: f"times[{k}]", infinite=True), False)
+
+
+def refuse_if_huge(times: Vector, model: Model) -> None:
+    if (size := 8 * math.prod((len(times), len(model.routes)))) > 4e9:
+        raise ModelError(f"The path would take {size / 1e9:,.0f} GB. Ask for fewer times.")

@@ -1,0 +1,128 @@
+"""Results over time."""
+
+import math
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from .._core import inputs
+from .._core.display import Shown, counted
+from .._core.numbers import Vector, read_only
+from .._core.tolerances import CRITICAL
+from ._model import Model
+from ._procedure import doubtful_routes
+from ._results import caveat
+from ._sliding import Phase
+
+
+class Path(Shown):
+    """The calls in progress on each route, over time."""
+
+    times: Vector
+    states: Vector
+    """Times by routes."""
+    _model: Model
+
+    def __init__(self, model: Model, times: Vector, states: Vector) -> None:
+        self._set(_model=model, times=read_only(times), states=read_only(states))
+
+    @property
+    def routes(self) -> tuple[Hashable, ...]:
+        return tuple(self._model.routes.names)
+
+    @property
+    def link_load(self) -> Vector:
+        """Times by links."""
+        return self.states @ self._model.uses.to_scipy()
+
+    def table(self) -> Any:
+        """A DataFrame with one row a time and one column a route."""
+        import pandas as pd
+
+        times = pd.Index(self.times, name="time")
+        return pd.DataFrame(self.states, times, self._model.routes.index())
+
+
+class FluidLimit(Path):
+    """The true limit of the scaled network."""
+
+    edge_mass: float
+    """The most probability ever at the cut-off of the walk of free circuits; 0 if none was cut."""
+
+    def __init__(self, model: Model, times: Vector, states: Vector, edge_mass: float) -> None:
+        super().__init__(model, times, states)
+        self._set(edge_mass=edge_mass)
+
+    def _headline(self) -> str:
+        return f"The Hunt–Kurtz limit at {counted(len(self.times), 'time')}."
+
+
+class Trajectory(Path):
+    """The paper's sliding mode or sawtooth. Its fields describe all time, not only `times`."""
+
+    hitting_times: Vector
+    """When a link fills."""
+    limit: Vector
+    settling: str
+    """"finite" or "exponential"."""
+    settling_time: float
+    """When the sliding mode reaches `limit`; ∞ if it only approaches it. See `time_within`."""
+    crossing_routes: tuple[Hashable, ...]
+    """The routes that at some time cross two full links."""
+    valid_until: float
+    """Up to this time, perhaps ∞, the sliding mode is the true limit."""
+    caveat: str
+    _phases: list[Phase]
+    _rate: float
+
+    def __init__(
+        self, model: Model, times: Vector, states: Vector, phases: list[Phase], rate: float
+    ) -> None:
+        super().__init__(model, times, states)
+        last = phases[-1]
+        finite = np.allclose(last.start, last.target, rtol=CRITICAL, atol=0)
+        self._set(_phases=phases, _rate=rate, limit=read_only(last.target))
+        self._set(hitting_times=read_only(np.array([p.begins for p in phases[1:]]) / rate))
+        self._set(settling="finite" if finite else "exponential")
+        self._set(settling_time=last.begins / rate if finite else math.inf)
+        self._find_doubts()
+
+    def _find_doubts(self) -> None:
+        model = self._model
+        doubts = [doubtful_routes(model, phase.full) for phase in self._phases]
+        self._set(crossing_routes=model.routes.pick(np.any([d[0] for d in doubts], axis=0)))
+        self._set(valid_until=math.inf, caveat="")
+        for phase, doubt in zip(self._phases, doubts, strict=True):
+            if why := caveat(model, *doubt):
+                since = phase.begins / self._rate
+                advice = "so this need not be the true limit: see fluid_limit()"
+                self._set(valid_until=since, caveat=f"{why} from time {since:.4g}, {advice}.")
+                return
+
+    def time_within(self, distance: float) -> float:
+        """The time from which no route of the sliding mode is further than this from `limit`."""
+        distance = inputs.positive(distance, "distance")
+        for phase in reversed(self._phases):
+            offset = phase.start - self.limit
+            if (outside := abs(offset) > distance).any():
+                # In a phase each route moves one way, so it crosses the band's edge only once.
+                edge = (self.limit + np.sign(offset) * distance - phase.target)[outside]
+                wait = np.log((phase.start - phase.target)[outside] / edge).max()
+                return float(phase.begins + wait) / self._rate
+        return 0.0
+
+    def phases(self) -> Any:
+        """A DataFrame of the straight pieces: when each begins, its full links, and its ends."""
+        import pandas as pd
+
+        rows = [
+            (p.begins / self._rate, list(self._model.links.pick(p.full)), p.start, p.target)
+            for p in self._phases
+        ]
+        return pd.DataFrame(rows, columns=["begins", "full links", "start", "target"])
+
+    def _headline(self) -> str:
+        finite = self.settling == "finite"
+        settles = f"at time {self.settling_time:.6g}" if finite else "exponentially"
+        return f"The paper's sliding mode settles {settles}. {self.caveat}".strip()

@@ -1,0 +1,137 @@
+"""Long-run results: carried load and blocking by route."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .._core.display import Shown
+from .._core.labels import listing
+from .._core.numbers import Mask, Vector, read_only
+from ._drawings import draw
+from ._model import Model
+from ._procedure import Thinning, doubtful_routes
+
+
+class LossSolution(Shown):
+    """What one method says of the long run. Arrays are in the order of `routes` or `links`."""
+
+    method: str
+    carried: Vector
+    """The mean number of calls in progress on each route."""
+    blocking: Vector
+    """The share of each route's calls that are lost."""
+    link_load: Vector
+    """The mean number of busy circuits on each link."""
+    _model: Model
+
+    def __init__(self, model: Model, method: str, passed: Vector, blocked: Vector) -> None:
+        carried = read_only(passed * model.offered)
+        self._set(_model=model, method=method, carried=carried, blocking=read_only(blocked))
+        self._set(link_load=read_only(model.load(carried)))
+
+    @classmethod
+    def _from_exponents(cls, model: Model, method: str, exponents: Vector) -> "LossSolution":
+        return cls(model, method, np.exp(-exponents), -np.expm1(-exponents) + 0.0)
+
+    @property
+    def routes(self) -> tuple[Hashable, ...]:
+        return tuple(self._model.routes.names)
+
+    @property
+    def links(self) -> tuple[Hashable, ...]:
+        return tuple(self._model.links.names)
+
+    @property
+    def full_links(self) -> tuple[Hashable, ...]:
+        """The links that are busy to capacity all the time, as they can be in a large-N limit."""
+        return self._model.links.pick(self._model.full(self.carried))
+
+    def table(self) -> Any:
+        """A DataFrame by route of the offered load ν/μ, the carried load and the blocking."""
+        import pandas as pd
+
+        columns = {"offered": self._model.offered, "carried": self.carried}
+        return pd.DataFrame(columns | {"blocking": self.blocking}, self._model.routes.index())
+
+    def link_table(self) -> Any:
+        """A DataFrame by link of the capacity, and the circuits asked for and in use."""
+        import pandas as pd
+
+        model = self._model
+        columns = {"capacity": model.C, "offered": model.load(model.offered)}
+        columns |= {"carried": self.link_load, "full": model.full(self.carried)}
+        return pd.DataFrame(columns, model.links.index())
+
+    def draw(self, ax: Any = None, *, positions: Mapping[Any, Any] | None = None) -> Any:
+        """Draw the network with its full links on a matplotlib Axes, and return it."""
+        return draw(self._model, self.carried, ax, positions)
+
+    def _headline(self) -> str:
+        nu = self._model.nu
+        lost = nu @ self.blocking / nu.sum() if nu.any() else 0
+        return f"{self.method}: {100 * lost:.4g}% of all calls are lost."
+
+
+def caveat(model: Model, crossing: Mask, mixed: Mask) -> str:
+    """Why the paper's answer may not be the true limit; empty if it is."""
+    if crossing.any():
+        return f"Route {listing(model.routes.pick(crossing))} crosses two full links"
+    if mixed.any():
+        return f"Routes {listing(model.routes.pick(mixed))} put calls of mixed sizes on a full link"
+    return ""
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One step of the Procedure. A share 1/B of the calls on its `routes` is blocked."""
+
+    link: Hashable
+    B: float
+    _number: int = field(repr=False)
+    _model: Model = field(repr=False)
+    _thinning: Thinning = field(repr=False)
+
+    @property
+    def routes(self) -> tuple[Hashable, ...]:
+        """The routes that this step thins: those on the link that no earlier step has."""
+        return self._model.routes.pick(self._thinning.step == self._number)
+
+    @property
+    def nu(self) -> Vector:
+        """The thinned load vector after this step."""
+        return self._thinning.accepted(self._number + 1) * self._model.offered
+
+
+class StablePoint(LossSolution):
+    """The result of the paper's Procedure, which is not always the true limit."""
+
+    steps: tuple[Step, ...]
+    crossing_routes: tuple[Hashable, ...]
+    """The routes that cross two full links."""
+    caveat: str
+    """Why this may differ from the true limit. It is empty when it does not."""
+
+    def __init__(self, model: Model, thinning: Thinning, among: Mask) -> None:
+        passed = np.where(model.on(among & (model.C == 0)) > 0, 0, thinning.accepted())
+        super().__init__(model, "The paper's Procedure", passed, 1 - passed)
+        pairs = enumerate(
+            zip(model.links.pick(thinning.links), thinning.kept.tolist(), strict=True)
+        )
+        steps = tuple(Step(link, 1 / (1 - kept), k, model, thinning) for k, (link, kept) in pairs)
+        crossing, mixed = doubtful_routes(model, model.full(self.carried))
+        why = caveat(model, crossing, mixed)
+        self._set(steps=steps, crossing_routes=model.routes.pick(crossing))
+        self._set(caveat=why and f"{why}, so this need not be the true limit: see kelly_limit().")
+
+    def trace(self) -> Any:
+        """A DataFrame with one row a step: the link, its B, the routes thinned, and the new ν."""
+        import pandas as pd
+
+        rows = [(step.link, step.B, list(step.routes), *step.nu) for step in self.steps]
+        names = ["link", "B", "thins", *(f"ν({route})" for route in self.routes)]
+        return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="step"), names)
+
+    def _headline(self) -> str:
+        return f"{super()._headline()} {self.caveat}".strip()

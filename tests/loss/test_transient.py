@@ -1,0 +1,108 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+from oracles import seeded
+from qnet import LossNetwork, ModelError, loss
+
+TWO = [[1, 0, 1], [0, 1, 1]]
+
+
+@st.composite
+def started(draw):
+    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    net = loss.random_network(rng.integers(1, 6), rng.integers(1, 8), rng)
+    z = rng.random(len(net.nu)) ** 3
+    return net, z / (net.A @ z).max() * rng.choice([0, 0.5, 1])
+
+
+@seeded
+@given(started())
+def test_the_sliding_mode_stays_admissible_above_its_sawtooth_and_ends_at_the_stable_point(case):
+    (net, start), times = case, np.linspace(0, 6, 400)
+    path, teeth = net.trajectory(times, start), net.sawtooth(times, 0.01, start)
+    assert_allclose(path.states[0], start)
+    assert max(path.link_load.max(), teeth.link_load.max()) <= 1 + 1e-9
+    gap = path.states - teeth.states
+    assert -1e-9 <= gap.min() <= gap.max() < 0.5
+    assert_allclose(path.limit, net.stable_point().carried, atol=1e-9)
+    settled = path.time_within(1e-3)
+    before, after = abs(
+        net.trajectory([settled * 0.999, settled + 1e-9], start).states - path.limit
+    )
+    assert after.max() <= 1e-3
+    assert settled == 0 or before.max() > 1e-3
+
+
+def test_closed_forms_of_the_two_link_example():
+    path = loss.two_links().trajectory([0.1, np.inf])
+    assert_allclose(path.hitting_times, np.log([5 / 4, 10 / 7]))
+    assert_allclose(path.states, [np.array([3, 2, 2]) * (1 - np.exp(-0.1)), [0.6, 0.6, 0.4]])
+    assert (path.settling, path.crossing_routes) == ("finite", (3,))
+    assert path.settling_time == path.valid_until == pytest.approx(np.log(10 / 7))
+    light = loss.two_links((3, 0.5, 1)).trajectory([1])
+    assert (light.settling, light.valid_until, light.caveat) == ("exponential", np.inf, "")
+    faster = LossNetwork(TWO, 1, [30, 20, 20], mu=10).trajectory([0.01])
+    assert_allclose(faster.states[0], path.states[0])
+
+
+def test_the_sawtooth_of_one_link_against_small_steps():
+    nu, z, shut_until, dt, seen = np.array([3.0, 1]), np.zeros(2), 0, 1e-5, []
+    for k in range(100_000):
+        if z.sum() >= 1 and k * dt >= shut_until:
+            shut_until = k * dt + 0.2
+        seen.append(z)
+        z = z + dt * (nu * (k * dt >= shut_until) - z)
+    teeth = LossNetwork([[1, 1]], 1, nu).sawtooth(np.arange(100) / 100, 0.2)
+    assert_allclose(teeth.states, seen[::1000], atol=5e-4)
+
+
+def test_a_link_that_fills_and_empties_again():
+    net, start, times = loss.two_links((0.1, 4, 2)), [0.9, 0, 0], np.linspace(0, 3, 13)
+    path = net.trajectory(times, start)
+    assert list(path.phases()["full links"]) == [[], [1], [2]]
+    assert_allclose(net.fluid_limit(times, start).states, path.states, atol=1e-5)
+    assert_allclose(net.simulate(3, N=1e5, start=start, samples=13).path, path.states, atol=0.01)
+
+
+def test_the_true_transient_of_the_counterexample():
+    net = loss.two_links()
+    path = net.fluid_limit([4, 0.3, 0.5, 1, 2, np.inf])
+    assert_allclose(path.states[:5, 2], [0.2165, 0.4, 0.3774, 0.3175, 0.2538], atol=1e-4)
+    assert_allclose(path.states[-1], net.kelly_limit().carried, atol=1e-6)
+    assert 0 < path.edge_mass < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("net", "start"),
+    [
+        (LossNetwork(TWO, [1, 1], [3, 2, 2], mu=[1, 2, 0.5]), None),
+        (LossNetwork(TWO, [1, 1], [1.5, 3, 1.5], mu=[3, 1, 1]), [1, 0, 0]),
+        (LossNetwork([[1, 3]], 1, [2, 1]), None),
+        (LossNetwork([[1, 0, 2], [0, 1, 1]], [1, 1], [3, 3, 2]), None),
+        (LossNetwork([*TWO, TWO[0]], 1, [3, 2, 2]), None),
+        (LossNetwork(np.eye(4), [1, 1, 0, np.inf], [2, 3, 1, 1]), None),
+        (loss.two_links((0, 2, 2)), [1, 1, 0]),
+    ],
+)
+def test_the_true_transient_against_a_large_simulation(net, start):
+    run = net.simulate(3, N=100_000, start=start, samples=16, replications=2)
+    assert_allclose(net.fluid_limit(run.times, start).states, run.paths.mean(axis=0), atol=0.008)
+
+
+def test_a_start_at_rest_stays():
+    assert_allclose(LossNetwork([[1]], 1, 2).fluid_limit([0, 5, np.inf], start=1).states, 1)
+    assert_allclose(
+        LossNetwork([[1]], 1, 0).fluid_limit([1, np.inf], start=1).states[:, 0],
+        [np.exp(-1), 0],
+        atol=1e-5,
+    )
+
+
+def test_three_interacting_full_links_are_refused_but_not_before_they_fill():
+    net = LossNetwork([[1, 0, 0, 1], [0, 1, 0, 1], [0, 0, 1, 1]], 1, [3, 2.5, 2, 2])
+    assert net.fluid_limit([0.25]).link_load[0, 0] == pytest.approx(1)
+    with pytest.raises(ModelError, match=r"links 1, 2, 3 are full together.* simulate"):
+        net.fluid_limit([2])
