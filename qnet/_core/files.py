@@ -1,7 +1,9 @@
-"""Writing a file so that it is never seen half-written."""
+"""Writing files that are never half-written, and never more than data."""
 
 import os
+import re
 from pathlib import Path
+from typing import Any
 
 
 def write_whole(path: Path, content: bytes | str) -> None:
@@ -19,3 +21,11 @@ def write_whole(path: Path, content: bytes | str) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def inert(value: Any) -> Any:
+    """Text that a spreadsheet would run as a formula, or turn into a number, gets an apostrophe."""
+    if not isinstance(value, str):
+        return value
+    formula = value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))
+    return f"'{value}" if formula or re.fullmatch(r"[\d.]+([eE][+-]?\d+)?", value) else value

@@ -27,10 +27,10 @@ class Rule(NamedTuple):
     where: str
 
 
-def from_text(text: str) -> Iterator[Rule]:
+def from_text(text: str, first_line: int = 1) -> Iterator[Rule]:
     if not isinstance(text, str):
         raise ModelError(f"The rules must be text, one a line; got {type(text).__name__}.")
-    for number, line in enumerate(text.lstrip("\ufeff").splitlines(), start=1):
+    for number, line in enumerate(text.lstrip("\ufeff").splitlines(), start=first_line):
         if rule := line.partition("#")[0].strip():
             yield _parse(rule, f"Line {number} ({rule[:60]})")
 

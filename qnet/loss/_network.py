@@ -152,6 +152,13 @@ class LossNetwork(Shown):
         """The product form at this size. It is refused at once if it would take too long."""
         return LossSolution(self._model, "The exact law", *_exact.acceptance(self._model))
 
+    def solve(self) -> LossSolution:
+        """`exact()` if that is within reach, and else `erlang_fixed_point()`. See its `method`."""
+        try:
+            return self.exact()
+        except ModelError:
+            return self.erlang_fixed_point()
+
     def _course(self, times: Any, start: Any) -> tuple[Vector, Vector]:
         checked = checked_times(times)
         refuse_if_huge(checked, self._model)

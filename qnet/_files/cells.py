@@ -1,0 +1,172 @@
+"""What a file says, before it means anything: text, lists and mappings that know their place."""
+
+import difflib
+import math
+import re
+import unicodedata
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from .._core import inputs
+from .._core.errors import ModelError
+from .._core.labels import label_in_text, listing
+
+_YES = ("yes", "y", "true", "1", "x", "on")
+_NO = ("no", "n", "false", "0", "off", "")
+_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_LONGEST_NUMBER = 4000
+
+
+def folded(text: str) -> str:
+    """Text with letter case, kinds of space and Unicode variants evened out."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().replace("_", " ").split())
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    close = difflib.get_close_matches(word, list(known), n=1)
+    return f" Did you mean {close[0]!r}?" if close else ""
+
+
+def decimal_mark(text: str) -> str:
+    """The decimal mark that a number shows beyond doubt, or "" if it shows none."""
+    digits = text.strip(" %+-")
+    marks = re.findall("[.,]", digits)
+    if not marks or _AMBIGUOUS.fullmatch(digits) or marks.count(marks[-1]) > 1:
+        return ""
+    return str(marks[-1])
+
+
+@dataclass(frozen=True)
+class Cell:
+    value: "str | list[Cell] | list[tuple[Cell, Cell]]"
+    where: str
+    is_mapping: bool = False
+    quoted: bool = False
+    """Whether the file marks it as text, so that "1" is a name and not a number."""
+    decimal: str = "."
+    """How to read 1.234 or 1,234 here; "" if there is no telling."""
+
+    def error(self, cause: str) -> ModelError:
+        return ModelError(f"{self.where}: {cause}")
+
+    @property
+    def empty(self) -> bool:
+        return not self.quoted and self.value in ("", "~", "null", "Null", "NULL")
+
+    def text(self) -> str:
+        if not isinstance(self.value, str):
+            raise self.error("expected a single value here, not a list or a mapping.")
+        return self.value if self.quoted else self.value.strip()
+
+    def items(self) -> list[Any]:
+        if isinstance(self.value, str) or self.is_mapping:
+            raise self.error("expected a list here, with a dash before each entry.")
+        return self.value
+
+    def pairs(self) -> list[Any]:
+        if not self.is_mapping or isinstance(self.value, str):
+            raise self.error("expected 'key: value' pairs here.")
+        return self.value
+
+    def fields(self, required: str, optional: str = "") -> dict[str, "Cell"]:
+        """The entries of a mapping with known keys. An optional one that is empty is left out."""
+        known, found = {folded(key): key for key in f"{required} {optional}".split()}, {}
+        for key, value in self.pairs():
+            if (name := known.get(folded(key.text()))) is None:
+                hint = suggestion(folded(key.text()), known.values())
+                keys = ", ".join(known.values())
+                raise key.error(f"unknown key {key.text()!r}.{hint} The keys here are {keys}.")
+            if name in found:
+                raise key.error(f"the key {name!r} is repeated.")
+            found[name] = value
+        for name in required.split():
+            if name not in found:
+                raise self.error(f"{name!r} is missing.")
+        return {k: cell for k, cell in found.items() if k in required.split() or not cell.empty}
+
+    def label(self) -> Hashable:
+        if not isinstance(self.value, str):
+            return tuple(part.label() for part in self.items())
+        if not self.text() and not self.quoted:
+            raise self.error("a name is missing.")
+        return self.text() if self.quoted else label_in_text(self.text())
+
+    def flag(self) -> bool:
+        if folded(self.text()) not in _YES + _NO:
+            raise self.error(f"{self.text()!r} is neither yes nor no.")
+        return folded(self.text()) in _YES
+
+    def number(self, *, infinite: bool = False, signed: bool = False) -> float | Fraction:
+        text = " ".join(self.text().replace("−", "-").split())
+        if not text:
+            raise self.error("a number is missing.")
+        if len(text) > _LONGEST_NUMBER:
+            raise self.error(f"a number may have {_LONGEST_NUMBER:,} characters at most.")
+        value = self._parsed(text.removesuffix("%").strip())
+        if text.endswith("%"):  # by way of decimals, so that 7% is the same float as 0.07
+            value = (
+                value / 100 if isinstance(value, Fraction) else float(Decimal(repr(value)) / 100)
+            )
+        if (
+            value != value
+            or (abs(value) == math.inf and not infinite)
+            or (value < 0 and not signed)
+        ):
+            kind = "a number" if infinite else "a finite number"
+            raise self.error(f"{text!r} is not {kind}{'' if signed else ', 0 or more'}.")
+        return value
+
+    def _parsed(self, text: str) -> float | Fraction:
+        if text.casefold() in ("∞", ".inf"):
+            return math.inf
+        if (doubt := _AMBIGUOUS.fullmatch(text.lstrip("+-"))) and not self.decimal:
+            raise self.error(
+                f"{text!r} could be {text.replace(doubt[1], '')} or {text.replace(',', '.')}0. "
+                "Write it in one of those ways."
+            )
+        mark = self.decimal if doubt else decimal_mark(text)
+        whole, point, rest = text.rpartition(mark) if mark and mark in text else (text, "", "")
+        if re.fullmatch(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(\1\d{3})*", whole):
+            whole = re.sub("[., '’]", "", whole)
+        try:
+            return inputs.number(whole + "." * len(point) + rest, "")
+        except ModelError:
+            raise self.error(f"{text[:40]!r} is not a number that qnet can use.") from None
+
+
+class Names:
+    """Declared labels. A reference finds one by its text, or else by its text in any case."""
+
+    def __init__(self, cells: Iterable[Cell], kind: str) -> None:
+        self.kind, self.labels = kind, []
+        self._exact: dict[str, Hashable] = {}
+        self._loose: dict[str, list[Hashable]] = {}
+        for cell in cells:
+            label = cell.label()
+            if str(label) in self._exact:
+                raise cell.error(f"there is already a {kind} called {label!r}.")
+            self.labels.append(label)
+            self._exact[str(label)] = label
+            self._loose.setdefault(folded(str(label)), []).append(label)
+
+    def find(self, cell: Cell) -> Hashable:
+        text = str(cell.label())
+        if text in self._exact:
+            return self._exact[text]
+        if len(alike := self._loose.get(folded(text), [])) == 1:
+            return alike[0]
+        hint = suggestion(text, list(self._exact)[:2000])
+        known = f"The {self.kind}s are {listing(self.labels)}."
+        raise cell.error(f"there is no {self.kind} {text!r}.{hint} {known}")
+
+    def numbers(self, cell: Cell, **options: bool) -> dict[Hashable, Any]:
+        """A mapping from these labels to numbers."""
+        found = {}
+        for key, value in cell.pairs():
+            if (label := self.find(key)) in found:
+                raise key.error(f"{self.kind} {label!r} is repeated.")
+            found[label] = value.number(**options)
+        return found

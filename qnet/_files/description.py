@@ -1,0 +1,121 @@
+"""A model as plain dicts and lists, and back."""
+
+from typing import Any
+
+from .._core.errors import ModelError
+from ..branching import BranchingNetwork
+from ..branching._model import build as build_branching
+from ..branching._rules import OUTSIDE, Rule
+from ..loss import LossNetwork
+from ..overflow import FluidNetwork
+from ..supply import JacksonNetwork
+
+Description = dict[str, Any]
+KINDS = {
+    "fluid": FluidNetwork,
+    "jackson": JacksonNetwork,
+    "branching": BranchingNetwork,
+    "loss": LossNetwork,
+}
+
+
+def kind_of(network: Any) -> str:
+    for kind, model in KINDS.items():
+        if isinstance(network, model):
+            return kind
+    raise ModelError(f"Expected one of qnet's four networks; got {type(network).__name__}.")
+
+
+def checked_kind(kind: Any) -> str:
+    if (name := str(kind).strip().casefold()) not in KINDS:
+        raise ModelError(f"There is no model {kind!r}. The models are {', '.join(KINDS)}.")
+    return name
+
+
+def describe(network: Any) -> Description:
+    kind = kind_of(network)
+    parts = {"branching": _describe_branching, "loss": _describe_loss}.get(kind, _describe_nodes)
+    return {"model": kind} | parts(network)
+
+
+def _describe_nodes(network: Any) -> Description:
+    names, given = network.nodes, network._given
+    columns = {"name": names, "alpha": network.alpha.tolist(), "mu": network.mu.tolist()}
+    columns["route"] = given.P.by_name(names, names).values()
+    if isinstance(network, FluidNetwork):
+        columns["overflow"] = given.Q.by_name(names, names).values()
+    else:
+        columns["supply"] = network._model.supply.tolist()
+    return {"nodes": _records(columns)}
+
+
+def _records(columns: dict[str, Any]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _describe_branching(network: Any) -> Description:
+    rates = network.rates
+    rules = [
+        {"queue": queue, "action": action, "makes": list(makes), "probability": chance}
+        for queue, actions in network.productions.items()
+        for action, outcomes in actions.items()
+        for makes, chance in outcomes.items()
+    ]
+    queues = [{"name": queue, "mu": rates[queue]} for queue in network.queues]
+    return {"arrival_rate": rates[OUTSIDE], "queues": queues, "rules": rules}
+
+
+def _describe_loss(network: Any) -> Description:
+    routes = {"name": network.routes, "nu": network.nu.tolist(), "mu": network.mu.tolist()}
+    parts = {
+        "links": _records({"name": network.links, "capacity": network.C.tolist()}),
+        "routes": _records(routes | {"links": network._needs().values()}),
+    }
+    if (places := network._model.places) is not None:
+        parts["map"] = [{"name": name, "x": x, "y": y} for name, (x, y) in places.items()]
+    return parts
+
+
+def build(description: Description) -> Any:
+    kind = description["model"]
+    return {"branching": _build_branching, "loss": _build_loss}.get(kind, _build_nodes)(description)
+
+
+def _column(records: list[dict[str, Any]], key: str, default: Any = None) -> dict[Any, Any]:
+    return {record["name"]: record.get(key, default) for record in records}
+
+
+def _build_nodes(description: Description) -> Any:
+    nodes = description["nodes"]
+    names = [node["name"] for node in nodes]
+    shared = _column(nodes, "alpha", 0), _column(nodes, "mu"), _column(nodes, "route", {})
+    if description["model"] == "fluid":
+        return FluidNetwork(*shared, _column(nodes, "overflow", {}), names)
+    return JacksonNetwork(*shared, [node["name"] for node in nodes if node.get("supply")], names)
+
+
+def _build_branching(description: Description) -> Any:
+    rules = [
+        Rule(
+            r["queue"],
+            r["action"],
+            tuple(r["makes"]),
+            r["probability"],
+            r.get("where", f"Rule {k}"),
+        )
+        for k, r in enumerate(description["rules"], start=1)
+    ]
+    queues = description["queues"]
+    rates = _column(queues, "mu") | {OUTSIDE: description["arrival_rate"]}
+    return BranchingNetwork._of(build_branching(rules, rates, [queue["name"] for queue in queues]))
+
+
+def _build_loss(description: Description) -> Any:
+    links, routes = _column(description["links"], "capacity"), description["routes"]
+    needs, nu, mu = _column(routes, "links", {}), _column(routes, "nu"), _column(routes, "mu", 1)
+    network = LossNetwork.from_routes(links, needs, nu, mu)
+    if "map" not in description:
+        return network
+    if not all(isinstance(link, tuple) and len(link) == 2 for link in links):
+        raise ModelError("With a map, every link must be named by its two ends, as [a, b].")
+    return network._placed({p["name"]: (float(p["x"]), float(p["y"])) for p in description["map"]})
