@@ -12,6 +12,8 @@ if _TYPE_CHECKING:
     from ._compendium.study import Study
     from ._core.errors import ConvergenceError, ModelError
     from ._core.estimates import Estimate, Interval
+    from ._files import from_networkx, from_pandas, load, save, to_networkx, to_pandas
+    from ._sweep import sweep
     from .branching import BranchingNetwork
     from .loss import LossNetwork
     from .overflow import FluidNetwork
@@ -31,10 +33,17 @@ __all__ = [
     "ModelError",
     "Study",
     "branching",
+    "from_networkx",
+    "from_pandas",
+    "load",
     "loss",
     "overflow",
+    "save",
     "style",
     "supply",
+    "sweep",
+    "to_networkx",
+    "to_pandas",
 ]
 
 # Names load on first use, so that the command line starts without NumPy.
@@ -46,6 +55,8 @@ _HOMES = {
     ".supply": ("JacksonNetwork",),
     ".branching": ("BranchingNetwork",),
     ".loss": ("LossNetwork",),
+    "._files": ("from_networkx", "from_pandas", "load", "save", "to_networkx", "to_pandas"),
+    "._sweep": ("sweep",),
     ".overflow": ("FluidNetwork",),
 }
 

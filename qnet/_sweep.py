@@ -1,0 +1,111 @@
+"""Mapping a function over a grid of parameters."""
+
+import contextlib
+import inspect
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+import joblib
+import numpy as np
+import pandas as pd
+from joblib.externals.loky.process_executor import TerminatedWorkerError
+
+from ._core import inputs
+from ._core.errors import ModelError
+from ._core.estimates import Estimate, columns
+from ._core.progress import progress_bar
+
+Point = dict[str, Any]
+
+
+def sweep(
+    function: Callable[..., Any],
+    grid: Mapping[str, Any] | Iterable[Mapping[str, Any]],
+    *,
+    seed: int = 1,
+    jobs: int = -1,
+    backend: str | None = None,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """Call `function(**point)` at every point of a grid, in parallel, and tabulate the results.
+
+    `grid` is {name: values}, for all combinations, or a list of points. The function returns a
+    number, an `Estimate`, a dict of those, a DataFrame, or anything with a `table()`. If it has a
+    parameter `seed` that the grid does not set, each point gets its own, which depends only on
+    `seed` and the point's position. A point that fails has its message in the column `error`.
+
+    `jobs` and `backend` are joblib's. With a Dask client running, `backend="dask"` uses it.
+    """
+    points = _points(grid)
+    if "seed" in inspect.signature(function).parameters:
+        seeds = np.random.SeedSequence(inputs.whole(seed, "seed")).generate_state(len(points))
+        points = [p | {"seed": p.get("seed", int(s))} for p, s in zip(points, seeds, strict=True)]
+    try:
+        inspect.signature(function).bind(**points[0])
+    except TypeError as error:
+        raise ModelError(f"The grid does not fit the function: {error}.") from None
+    rows: list[Point] = []
+    where = contextlib.nullcontext() if backend is None else joblib.parallel_config(backend)
+    with where, progress_bar(len(points), progress, unit="point") as bar:
+        for result in _results(function, points, jobs):
+            rows += result
+            bar.update()
+    table = pd.DataFrame(rows)
+    return table.assign(error=table.pop("error"))
+
+
+def _points(grid: Any) -> list[Point]:
+    if isinstance(grid, Mapping):
+        single = (str, Mapping)
+        axes = [[v] if isinstance(v, single) or not np.iterable(v) else v for v in grid.values()]
+        points = [dict(zip(grid, values, strict=True)) for values in itertools.product(*axes)]
+    else:
+        points = grid.to_dict("records") if isinstance(grid, pd.DataFrame) else list(grid)
+    if not points or not all(isinstance(point, Mapping) for point in points):
+        raise ModelError("grid must be {name: values} or a list of dicts, with at least one point.")
+    if any("error" in point for point in points):
+        raise ModelError("No parameter can be called 'error': that column holds the failures.")
+    return [dict(point) for point in points]
+
+
+def _results(function: Any, points: list[Point], jobs: int) -> Iterator[list[Point]]:
+    """Each point's rows, in order. If a worker dies, the next point runs alone to find out why."""
+    done, alone = 0, False
+    while done < len(points):
+        chosen = points[done : done + 1] if alone else points[done:]
+        calls = (joblib.delayed(_evaluate)(function, point) for point in chosen)
+        try:
+            for rows in joblib.Parallel(jobs, return_as="generator")(calls):
+                done += 1
+                yield rows
+            alone = False
+        except TerminatedWorkerError:
+            if alone:
+                yield [points[done] | {"error": "Its process died, perhaps out of memory."}]
+            done, alone = done + alone, not alone
+
+
+def _evaluate(function: Callable[..., Any], point: Point) -> list[Point]:
+    try:
+        rows = _rows(function(**point)) or [{}]
+    except Exception as error:
+        return [point | {"error": f"{type(error).__name__}: {error}"}]
+    taken = {*point, "error"}
+    renamed = [{f"{k} (result)" if k in taken else k: x for k, x in row.items()} for row in rows]
+    return [point | row | {"error": None} for row in renamed]
+
+
+def _rows(result: Any) -> list[Point]:
+    if callable(getattr(result, "table", None)):
+        result = result.table()
+    if isinstance(result, pd.DataFrame):
+        return list(result.reset_index(drop=not any(result.index.names)).to_dict("records"))
+    row: Point = {}
+    for name, x in (
+        result if isinstance(result, Mapping | pd.Series) else {"value": result}
+    ).items():
+        row |= columns({name: x}) if isinstance(x, Estimate) else {name: x}
+    return [
+        {k: x.item() if isinstance(x, np.ndarray) and not x.ndim else x for k, x in row.items()}
+    ]
