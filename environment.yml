@@ -7,22 +7,31 @@ dependencies:
   - python>=3.11
   - click>=8.2
   - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jinja2>=3.1
+  - joblib>=1.4
+  - jupyter-server-mathjax>=0.2.6
   - jupyterlab>=4.2
   - matplotlib>=3.9
+  - nbconvert>=7.16
+  - nbformat>=5.10
   - nbval>=0.11
   - networkx>=3.3
   - numba>=0.61
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
+  - pyyaml>=6.0
   - scipy>=1.14
   - tqdm>=4.66
+  - distributed>=2024.8
   - hypothesis>=6.100
   - mypy>=1.11
   - pytest>=8.2
   - pytest-xdist>=3.6
-  - pyyaml>=6.0
   - ruff>=0.6
   - pip
   - pip:
+      - topohub>=1.5
       - -e .

@@ -69,4 +69,24 @@ def test_claims_have_ids_of_their_own_and_figures_that_exist():
     assert len({row["id"] for row in rows}) == len(rows) > 0
     for row in rows:
         assert not row["figure"] or (PROJECT / "figures" / f"{row['figure']}.png").exists()
-        assert row["note"] or row["verdict"] != ledger.CONTRADICTED
+        if row["verdict"] == ledger.CONTRADICTED:
+            assert all(row[key] for key in ("note", "case", "figure")), row["id"]
+
+
+NUMBERED = {
+    "overflow": "Theorem 1 2; Lemma 3.1 3.2 A.1 A.2 A.3 A.4 A.5 A.6; Algorithm 1 2; "
+    "Example 1 2 3 4; Figure 1 2 3 4; Condition 1 2; Definition 1",
+    "supply": "Theorem 2 7(i) 7(ii) 7(iii) 13(i) 13(ii) 13(iii) 13(iv) 14; Lemma 4 6; "
+    "Corollary 11 18; Algorithm 1 2; Example 1 2 3 4 5 6; Figure 1 2; Table 1; "
+    "Remark 8 9 10 12 15 19; Problem 1 2",
+    "branching": "Theorem 3; Proposition 4 10; Lemma 5 6 7 8 11 12 13; Example 1 2 9; Figure 1 2",
+    "loss": "Theorem 2.1 3.1; Lemma 3.1",
+}
+
+
+@pytest.mark.parametrize("paper", NUMBERED)
+def test_every_numbered_item_of_a_paper_has_a_claim_or_a_reason(paper):
+    groups = [group.split() for group in NUMBERED[paper].split("; ")]
+    items = {f"{kind} {number}" for kind, *numbers in groups for number in numbers}
+    rows = [row for row in ledger.read(PROJECT) if row["paper"] == paper]
+    assert items - {place for row in rows for place in row["where"].split(", ")} == set()

@@ -8,7 +8,13 @@ import click
 from .. import __version__
 from .._compendium.catalogue import CompendiumError
 from .._core.errors import ConvergenceError, ModelError
-from . import notebooks
+from . import models, notebooks
+
+
+class _Mistake(click.ClickException):
+    """A usage error, without the lines of usage."""
+
+    exit_code = 2
 
 
 class _Commands(click.Group):
@@ -18,6 +24,10 @@ class _Commands(click.Group):
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that kernels are stopped
         try:
             return super().invoke(ctx)
+        except click.UsageError as error:
+            raise _Mistake(error.format_message()) from None
+        except MemoryError:
+            raise click.ClickException("There is not enough memory for this.") from None
         except (CompendiumError, ModelError, ConvergenceError) as error:
             raise click.ClickException(str(error)) from None
         except BrokenPipeError:
@@ -36,5 +46,5 @@ def main() -> None:
     """Reproduce papers on queueing networks, and experiment with their models."""
 
 
-for _command in notebooks.COMMANDS:
+for _command in (*notebooks.COMMANDS, *models.COMMANDS):
     main.add_command(_command)

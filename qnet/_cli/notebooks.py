@@ -1,19 +1,19 @@
 """The subcommands that work on notebooks."""
 
-import ast
-import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from .._compendium import catalogue, ledger
 from .._compendium.catalogue import CompendiumError
+from .parameters import combinations
 
 if TYPE_CHECKING:
     from .._compendium.execution import Job, Outcome
 
+_FOLDER = click.Path(path_type=Path, file_okay=False)
 _jobs_option = click.option(
     "-j", "--jobs", type=click.IntRange(min=1), help="Notebooks at a time [default: one a core]."
 )
@@ -32,34 +32,68 @@ def list_notebooks(names: Sequence[str]) -> None:
 
 @click.command()
 @click.argument("names", nargs=-1)
+@click.option("--out", type=_FOLDER, help="Write everything to this folder instead.")
+@click.option("--check", is_flag=True, help="Write nothing; compare with the committed numbers.")
 @_jobs_option
-def reproduce(names: Sequence[str], jobs: int | None) -> None:
-    """Run notebooks, and refresh their outputs, figures/ and data/.
+def reproduce(names: Sequence[str], out: Path | None, check: bool, jobs: int | None) -> None:
+    """Run notebooks; refresh their outputs, figures/ and data/; and build the report.
 
     NAMES are notebooks (overflow/example_4) or papers (overflow). The default is all.
     """
-    from .._compendium import publishing
+    from .._compendium import publishing, site
     from .._compendium.execution import Job
 
     project = catalogue.find_project()
-    chosen = catalogue.select(project, names)
-    _run_all([Job(n) for n in chosen], jobs, lambda outcome: publishing.publish(outcome, project))
-    publishing.drop_claims_of_removed_notebooks(project)
-    ran = {notebook.name for notebook in chosen}
-    if score := ledger.score(row for row in ledger.read(project) if row["notebook"] in ran):
+    work = [Job(notebook) for notebook in catalogue.select(project, names)]
+    if check and out:
+        raise CompendiumError("--check writes nothing, so it takes no --out.")
+    if check:
+        return _check(project, work, jobs)
+    target = publishing.destination(project, out)
+    _run_all(work, jobs, lambda outcome: publishing.publish(outcome, target))
+    publishing.drop_claims_of_removed_notebooks(target)
+    ran = {job.notebook.name for job in work}
+    if score := ledger.score(row for row in ledger.read(target) if row["notebook"] in ran):
         click.echo(f"Claims: {score}.")
-    places = (os.path.relpath(project / place) for place in ("figures", "data"))
-    click.echo("Figures are in {}, results and claims.csv in {}.".format(*places))
+    click.echo(f"Figures and data are in {target}")
+    return click.echo(f"The report is {site.build(target, target / 'site')}")
+
+
+def _check(project: Path, work: Sequence["Job"], jobs: int | None) -> None:
+    from .._compendium import comparison
+
+    def compare(outcome: "Outcome") -> None:
+        if found := comparison.differences(project, outcome.folder, outcome.job.notebook.name):
+            raise CompendiumError("\n    ".join(["its numbers differ:", *found]))
+
+    _run_all(work, jobs, compare)
+    click.echo(
+        f"This machine gets the committed numbers, to a relative {comparison.RELATIVE:g} "
+        f"or an absolute {comparison.ABSOLUTE:g}."
+    )
+
+
+@click.command()
+@click.option("--out", type=_FOLDER, help="[default: site/]")
+def report(out: Path | None) -> None:
+    """Build the HTML report from the saved notebooks, without running them."""
+    from .._compendium import site
+
+    project = catalogue.find_project()
+    folder = out or (Path() if catalogue.is_installed(project) else project) / "site"
+    click.echo(f"The report is {site.build(project, folder)}")
 
 
 @click.command()
 @click.argument("name")
 @click.option(
     "-p", "--parameter", "settings", nargs=2, multiple=True, metavar="KEY VALUE",
-    help="Set a parameter to a number, a list such as '[1, 2]', or text such as 4/3.",
+    help="A number, a list such as '[1, 2]', or text such as 4/3. For several runs, repeat the "
+    "key, or give 1,2,3 for a parameter that is not a list.",
 )  # fmt: skip
-@click.option("--out", type=click.Path(path_type=Path), help="[default: under experiments/]")
-def run(name: str, settings: Sequence[tuple[str, str]], out: Path | None) -> None:
+@click.option("--out", type=_FOLDER, help="[default: under experiments/]")
+@_jobs_option
+def run(name: str, settings: Sequence[tuple[str, str]], out: Path | None, jobs: int | None) -> None:
     """Run one notebook as an experiment, leaving the published results untouched."""
     from .._compendium import publishing
     from .._compendium.execution import Job
@@ -68,22 +102,36 @@ def run(name: str, settings: Sequence[tuple[str, str]], out: Path | None) -> Non
     notebook, *others = catalogue.select(project, [name])
     if others:
         raise CompendiumError(f"{name} is a whole paper. Name one notebook, as {notebook.name}.")
-    parameters = {key: _value(text) for key, text in settings}
-    notebook.check(parameters)
-    if len(parameters) < len(settings):
-        raise CompendiumError("A parameter is set twice.")
-    folder = publishing.experiment_folder(project, notebook, parameters, out)
-    _run_all([Job(notebook, parameters)], 1, lambda done: publishing.keep_experiment(done, folder))
-    click.echo(f"The executed notebook, its figures and its data are in {folder}")
+    points = {publishing.label(point): point for point in combinations(notebook, settings)}
+    folders = {
+        label: publishing.experiment_folder(
+            project, notebook, point, out / label if out and len(points) > 1 else out
+        )
+        for label, point in points.items()
+    }
+
+    def keep(outcome: "Outcome") -> None:
+        folder = folders[publishing.label(outcome.job.parameters)]
+        publishing.keep_experiment(outcome, folder)
+        click.echo(f"The executed notebook, its figures and its data are in {folder}")
+
+    _run_all([Job(notebook, point) for point in points.values()], jobs, keep)
 
 
-def _value(text: str) -> Any:
-    if text.lower() in ("true", "false"):
-        return text.lower() == "true"
-    try:
-        return ast.literal_eval(text)
-    except (ValueError, SyntaxError):
-        return text
+@click.command()
+@click.argument("folder", type=_FOLDER)
+def copy(folder: Path) -> None:
+    """Copy the notebooks, with their figures and data, to a folder for editing.
+
+    A file that is already there is never overwritten.
+    """
+    from .._compendium.publishing import copy_missing
+
+    parts = ("notebooks", "figures", "data")
+    copied, kept = copy_missing(catalogue.shipped_project(), folder, parts)
+    for path in kept:
+        click.echo(f"Kept your {path}")
+    click.echo(f"Copied {copied:,} files. Start with {folder / 'notebooks' / 'start_here.ipynb'}")
 
 
 def _run_all(jobs: Sequence["Job"], workers: int | None, keep: Callable[["Outcome"], None]) -> None:
@@ -96,6 +144,7 @@ def _run_all(jobs: Sequence["Job"], workers: int | None, keep: Callable[["Outcom
     with running(jobs, workers) as outcomes:
         for outcome in outcomes:
             name, error = outcome.job.notebook.name, outcome.error
+            name += "".join(f" {key}={value}" for key, value in outcome.job.parameters.items())
             if not error:
                 try:
                     keep(outcome)
@@ -108,4 +157,4 @@ def _run_all(jobs: Sequence["Job"], workers: int | None, keep: Callable[["Outcom
         raise CompendiumError("\n".join([*failures, "What failed keeps its earlier outputs."]))
 
 
-COMMANDS = (list_notebooks, reproduce, run)
+COMMANDS = (list_notebooks, reproduce, report, run, copy)

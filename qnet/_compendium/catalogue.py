@@ -67,11 +67,22 @@ def _is_project(folder: Path) -> bool:
 
 
 def find_project() -> Path:
-    """The compendium around the working folder, or else the one that this package is part of."""
-    project = enclosing_project() or Path(__file__).parents[2]
-    if not _is_project(project):
-        raise CompendiumError("No notebooks/ folder here or above. Run this inside the compendium.")
-    return project
+    """The compendium around the working folder, or else the one that came with the package."""
+    return enclosing_project() or shipped_project()
+
+
+def is_installed(project: Path) -> bool:
+    """Whether this is a wheel's own copy, which is never written to."""
+    return project.name == "_bundle"
+
+
+def shipped_project() -> Path:
+    """A wheel carries a copy inside the package. An editable install sits in the checkout."""
+    package = Path(__file__).parents[1]
+    for folder in (package / "_bundle", package.parent):
+        if _is_project(folder):
+            return folder
+    raise CompendiumError("This installation of qnet has lost its notebooks. Install it again.")
 
 
 def notebooks(project: Path) -> list[Notebook]:

@@ -15,8 +15,8 @@ NOT_CHECKED = "not checked"
 VERDICTS = (REPRODUCED, MENDED, CONTRADICTED, NOT_CHECKED)
 
 COLUMNS = (
-    "id", "paper", "notebook", "where", "says", "stated", "computed", "mend", "basis", "verdict",
-    "note", "figure",
+    "id", "paper", "notebook", "where", "says", "case", "stated", "computed", "mend", "basis",
+    "verdict", "note", "figure",
 )  # fmt: skip
 
 Row = dict[str, str]

@@ -2,10 +2,12 @@
 
 import contextlib
 import hashlib
+import json
+import os
 import re
 import signal
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -41,15 +43,53 @@ def _copy_outputs(outcome: Outcome, target: Path) -> None:
     ledger.replace(target, name, ledger.read(outcome.folder))
 
 
+def destination(project: Path, out: Path | None) -> Path:
+    """Where `qnet reproduce` writes. Another folder also gets the example model files."""
+    if out is None and catalogue.is_installed(project):
+        raise CompendiumError(
+            "There is no compendium in this folder. Add --out DIR, or get one with `qnet copy DIR`."
+        )
+    if out is not None:
+        copy_missing(project, out, ["data/models"])
+    return (out or project).resolve()
+
+
 def publish(outcome: Outcome, project: Path) -> None:
-    """Refresh the notebook itself, its figures, its results and its rows of claims.csv."""
+    """Refresh the notebook itself, its figures, its results and its rows of claims.csv.
+
+    `project` may be another folder than the one that the notebook was read from.
+    """
     notebook = outcome.job.notebook
     path = project / "notebooks" / f"{notebook.name}.ipynb"
-    if path.exists() and path.read_bytes() != outcome.source:
-        raise CompendiumError(f"{path} was edited while it ran, so it was left alone.")
+    if path.exists() and _cells(path.read_bytes()) != _cells(outcome.source):
+        when = "while it ran" if path.samefile(notebook.path) else "there"
+        raise CompendiumError(f"{path} was edited {when}, so it was left alone.")
     with _uninterrupted():
         _copy_outputs(outcome, project)
         write_whole(path, outcome.executed)
+
+
+def _cells(notebook: bytes) -> Any:
+    """What a person typed in a notebook, apart from its outputs."""
+    try:
+        return ["".join(cell["source"]) for cell in json.loads(notebook)["cells"]]
+    except (ValueError, KeyError, TypeError):
+        return notebook
+
+
+def copy_missing(project: Path, target: Path, folders: Iterable[str]) -> tuple[int, list[Path]]:
+    """Copy the files that are not there yet. Returns how many, and those kept though different."""
+    copied, kept = 0, []
+    for source in sorted(path for name in folders for path in (project / name).rglob("*.*")):
+        relative = source.relative_to(project)
+        if source.is_dir() or any(part.startswith(".") for part in relative.parts):
+            continue
+        if not os.path.lexists(target / relative):
+            write_whole(target / relative, source.read_bytes())
+            copied += 1
+        elif (target / relative).read_bytes() != source.read_bytes():
+            kept.append(relative)
+    return copied, kept
 
 
 def drop_claims_of_removed_notebooks(project: Path) -> None:

@@ -5,7 +5,7 @@ import io
 import json
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from IPython.core.getipython import get_ipython
 from IPython.display import Image, Markdown, display
 
 from .. import style
-from .._core.files import write_whole
+from .._core.files import inert, write_whole
 from .._core.progress import OUTPUT_VARIABLE
 from . import catalogue, ledger
 from .claims import Mend, Trials, judge, written
@@ -36,7 +36,7 @@ class Study:
     def __init__(self, name: str, /, **parameters: Any) -> None:
         _check_key(name, r"(\w+/)?\w+")
         _refuse_unknown_parameters(name, list(parameters))
-        self.name, self.parameters = name, parameters
+        self.name, self.parameters, self._stem = name, parameters, catalogue.output_stem(name)
         self._claims: dict[str, ledger.Row] = {}
         record = json.dumps(
             {"format": 1, "notebook": name, "parameters": parameters}, indent=1, default=str
@@ -55,7 +55,7 @@ class Study:
 
     def result(self, key: str, data: Any) -> None:
         """Save a DataFrame, or a dict of columns, as CSV under data/results/."""
-        table = pd.DataFrame(data)
+        table = pd.DataFrame(data).map(inert).rename(index=inert, columns=inert)
         text = table.to_csv(index=any(table.index.names), float_format="%.10g", lineterminator="\n")
         write_whole(self._path("data/results", key, "csv"), text)
 
@@ -68,9 +68,26 @@ class Study:
         plt.close(figure)
         write_whole(self._path("figures", key, "png"), png)
         write_whole(self._path("figures", key, "pdf"), pdf)
-        about = {"figure": catalogue.output_stem(self.name) + key, "caption": caption}
+        about = {"figure": self._stem + key, "caption": caption}
         display(Image(png, alt=caption), metadata={"qnet": about})
         self.say(f"*{caption}*")
+
+    def explore(self, draw: Callable[..., Any], **sliders: tuple[float, ...]) -> None:
+        """Redraw the figure `draw(**values)` as sliders move. Each is (value, least, most, step).
+
+        A run whose outputs are saved has no one to move them, so it shows the first figure.
+        """
+
+        def picture(**values: float) -> bytes:
+            figure = draw(**values).figure
+            plt.close(figure)
+            return _rendered(figure, "png", {})
+
+        first = picture(**{name: slider[0] for name, slider in sliders.items()})
+        if OUTPUT_VARIABLE in os.environ:
+            display(Image(first, alt="The figure at the sliders' first positions"))
+        else:
+            display(_with_sliders(picture, first, sliders))
 
     def claim(
         self,
@@ -80,6 +97,7 @@ class Study:
         *,
         stated: Any,
         computed: Any,
+        case: str = "",
         basis: str = "numerical",
         tolerance: float = 1e-9,
         mend: Mend | None = None,
@@ -88,6 +106,7 @@ class Study:
     ) -> None:
         """Compare what the paper `says` at `where` with what was computed, and show the verdict.
 
+        `case` says on what, and `figure` is one of this notebook's or "paper/notebook-figure".
         `basis` is "exact", "numerical", "simulation" or "evidence". A `mend` is tried only if the
         claim fails as printed. The `note`, which says what still stands, is kept only then too.
         """
@@ -96,10 +115,11 @@ class Study:
         verdict, mended = judge(stated, computed, mend, tolerance)
         self._record(
             key,
-            {"where": where, "says": says, "stated": written(stated), "computed": written(computed)}
+            {"where": where, "says": says, "case": case}
+            | {"stated": written(stated), "computed": written(computed)}
             | {"mend": mended, "basis": basis, "verdict": verdict}
             | {"note": "" if verdict == ledger.REPRODUCED else note}
-            | {"figure": figure and catalogue.output_stem(self.name) + figure},
+            | {"figure": figure if "/" in figure else figure and self._stem + figure},
         )
 
     def evidence(
@@ -110,6 +130,7 @@ class Study:
         *,
         held: Iterable[Any],
         cases: str,
+        case: str = "",
         mend: Mend | None = None,
         note: str = "",
         figure: str = "",
@@ -121,7 +142,7 @@ class Study:
         if mend is not None:
             mend = replace(mend, computed=Trials([bool(x) for x in mend.computed], cases))
         trials = Trials([bool(x) for x in held], cases)
-        more: dict[str, Any] = {"mend": mend, "note": note, "figure": figure}
+        more: dict[str, Any] = {"case": case, "mend": mend, "note": note, "figure": figure}
         self.claim(key, where, says, stated="always", computed=trials, basis="evidence", **more)
 
     def unchecked(self, key: str, where: str, says: str, why: str) -> None:
@@ -145,7 +166,7 @@ class Study:
 
     def _path(self, place: str, key: str, kind: str) -> Path:
         _check_key(key, r"\w+")
-        return self.folder / place / f"{catalogue.output_stem(self.name)}{key}.{kind}"
+        return self.folder / place / f"{self._stem}{key}.{kind}"
 
 
 def _check_key(key: str, pattern: str) -> None:
@@ -166,6 +187,25 @@ def _refuse_unknown_parameters(name: str, valid: list[str]) -> None:
             catalogue.check_parameters(name, catalogue.parameter_names(source), valid)
 
 
+def _with_sliders(picture: Callable[..., bytes], first: bytes, ranges: dict[str, Any]) -> Any:
+    import ipywidgets
+
+    image = ipywidgets.Image(value=first, layout={"max_width": "800px"})
+    sliders = {
+        name: ipywidgets.FloatSlider(value, min=low, max=high, step=step, description=name)
+        for name, (value, low, high, step) in ranges.items()
+    }
+
+    def redraw(_: Any) -> None:
+        # Rounded, so that a slider can land exactly on a critical value.
+        image.value = picture(**{name: round(s.value, 9) for name, s in sliders.items()})
+
+    for slider in sliders.values():
+        slider.continuous_update = False
+        slider.observe(redraw, "value")
+    return ipywidgets.VBox([*sliders.values(), image])
+
+
 def _rendered(figure: Any, kind: str, metadata: dict[str, None]) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, metadata=metadata, bbox_inches="tight")
@@ -180,6 +220,8 @@ def _account(row: ledger.Row) -> str:
         verdict += " (evidence, not proof)"
     lines = [f"**{_MARKS[row['verdict']]} {verdict}.** {text['where']}: {text['says']}"]
     if row["computed"]:
-        lines.append(f"Stated: {text['stated']}. Computed: {text['computed']}.")
+        lines.append(
+            f"{text['case']} Stated: {text['stated']}. Computed: {text['computed']}.".lstrip()
+        )
     lines += filter(None, [text["mend"], text["note"]])
     return "> " + "  \n> ".join(lines)

@@ -67,10 +67,11 @@ def test_ctrl_c_stops_the_kernel_and_keeps_the_outputs(project):
 
 
 def test_a_notebook_edited_during_the_run_is_left_alone(project):
-    path = write_notebook(project, "toy/line", "open('line.ipynb', 'a').write('  ')")
+    edit = "t = open('line.ipynb').read()\nopen('line.ipynb', 'w').write(t.replace('A l', 'My l'))"
+    path = write_notebook(project, "toy/line", edit)
     code, output = run(project, "reproduce", "toy/line")
     assert (code, "edited while it ran" in output) == (1, True)
-    assert path.read_text().endswith("  ")
+    assert "# My line" in path.read_text()
 
 
 def test_an_experiment_goes_to_a_folder_of_its_own(project):
@@ -106,6 +107,33 @@ def test_a_mistake_gets_one_line(project, arguments, message):
     code, output = run(project, *arguments.split())
     assert (code, len(output.splitlines())) == (1, 1)
     assert message in output
+
+
+def test_several_values_make_one_folder_each(project):
+    call = ("run", "toy/line", "-p", "slope", "1,3", "-p", "slope", "5", "--out", "tries")
+    assert run(project, *call)[0] == 0
+    found = {path.name: (path / RESULT).read_text()[-2] for path in (project / "tries").iterdir()}
+    assert found == {"slope=1": "1", "slope=3": "3", "slope=5": "5"}
+
+
+def test_check_passes_until_a_number_is_altered_and_writes_nothing(project):
+    assert run(project, "reproduce", "--check", "toy")[0] == 0
+    (project / RESULT).write_text("y\n0\n2.01\n")
+    before = published(project)
+    code, output = run(project, "reproduce", "--check", "toy")
+    assert (code, "line 3, y: committed 2.01, now 2" in output) == (1, True)
+    assert published(project) == before
+
+
+def test_reproducing_into_another_folder_spares_edits_there(project, tmp_path):
+    before, out = published(project), tmp_path / "elsewhere"
+    code, output = run(project, "reproduce", "toy", "--out", out)
+    assert (code, str(out / "site" / "index.html") in output) == (0, True)
+    assert published(out).items() <= before.items()
+    mine = write_notebook(out, "toy/line", "'mine'").read_bytes()
+    assert run(project, "reproduce", "toy", "--out", out)[0] == 1
+    assert (out / "notebooks/toy/line.ipynb").read_bytes() == mine
+    assert published(project) == before
 
 
 def test_list_shows_parameters_with_their_comments(project):

@@ -1,0 +1,121 @@
+"""The subcommands that work on a model file."""
+
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .._core.errors import ModelError
+
+_METHODS = {
+    "exact": "exact",
+    "erlang": "erlang_fixed_point",
+    "kelly": "kelly_limit",
+    "procedure": "stable_point",
+}
+_USUAL_EVENTS = 4e6
+_BESIDE = "\0"
+
+
+def _file_options(command: Callable[..., None]) -> Callable[..., None]:
+    options = [
+        click.argument("file", type=click.Path(path_type=Path)),
+        click.option("--json", "as_json", is_flag=True, help="Print JSON in place of a table."),
+        click.option(
+            "--plot", is_flag=False, flag_value=_BESIDE, metavar="[PICTURE]",
+            help="Save a drawing as .png, .pdf or .svg [default: FILE's name with .png, here].",
+        ),
+        click.option("--model", help="Read a spreadsheet as 'fluid' or as 'jackson'."),
+        click.option("--encoding", help="The file's code page, such as cp1251."),
+        click.option("--sheet", help="The sheet of a workbook."),
+    ]  # fmt: skip
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def _answer(
+    compute: Callable[[Any, str], Any], file: Path, as_json: bool, plot: str | None, **reading: Any
+) -> None:
+    from .._files import load
+    from .._files.description import kind_of
+    from . import output
+
+    with warnings.catch_warnings(record=True) as caught:
+        network = load(file, **reading)
+    for warning in caught:
+        click.echo(f"Note: {warning.message}", err=True)
+    result = compute(network, kind_of(network))
+    click.echo(output.as_json(result, kind_of(network)) if as_json else output.as_text(result))
+    if plot:
+        picture = Path(f"{file.stem}.png" if plot == _BESIDE else plot)
+        output.save_drawing(result, picture)
+        click.echo(f"The drawing is in {picture}", err=True)
+
+
+def _only_for(kind: str, **options: tuple[Any, str]) -> None:
+    for name, (value, kinds) in options.items():
+        if value not in (None, False) and kind not in kinds.split():
+            raise ModelError(f"--{name} does not apply to a {kind} network.")
+
+
+@click.command()
+@_file_options
+@click.option("--exact", is_flag=True, help="Work in fractions (not for loss networks).")
+@click.option(
+    "--method", type=click.Choice(list(_METHODS)),
+    help="For a loss network [default: exact if within reach, else erlang].",
+)  # fmt: skip
+def solve(exact: bool, method: str | None, **options: Any) -> None:
+    """Solve the network in a YAML, JSON, CSV or xlsx file, and print the verdict."""
+
+    def compute(network: Any, kind: str) -> Any:
+        _only_for(kind, exact=(exact, "fluid jackson branching"), method=(method, "loss"))
+        if kind != "loss":
+            return network.solve(exact)
+        return getattr(network, _METHODS[method] if method else "solve")()
+
+    _answer(compute, **options)
+
+
+@click.command()
+@_file_options
+@click.option("--horizon", type=float, help="Simulated time [default: a few million events].")
+@click.option("--seed", type=int, default=1, show_default=True)
+@click.option("--replications", type=int, default=1, show_default=True)
+@click.option("--warmup", type=float, help="Time left out [default: a tenth of the horizon].")
+@click.option("--buffers", type=int, help="Fluid: room at nodes that overflow [default: 100].")
+@click.option("--scheduler", help="Branching: shortest_queue or back_pressure [default: the LP's].")
+@click.option("--scale", type=float, help="Loss: the factor N on capacities and arrival rates.")
+def simulate(
+    horizon: float | None, seed: int, replications: int, warmup: float | None,
+    buffers: int | None, scheduler: str | None, scale: float | None, **options: Any,
+) -> None:  # fmt: skip
+    """Simulate the network in a file, and print estimates with 95% intervals."""
+
+    def compute(network: Any, kind: str) -> Any:
+        special = {"buffers": buffers, "scheduler": scheduler, "N": scale}
+        _only_for(
+            kind, buffers=(buffers is not None, "fluid"), scheduler=(scheduler, "branching"),
+            scale=(scale is not None, "loss"),
+        )  # fmt: skip
+        until = _usual_horizon(network, kind) / (scale or 1) if horizon is None else horizon
+        given = {name: value for name, value in special.items() if value is not None}
+        return network.simulate(until, seed, replications=replications, warmup=warmup, **given)
+
+    _answer(compute, **options)
+
+
+def _usual_horizon(network: Any, kind: str) -> float:
+    if kind == "loss":
+        pace = 2 * float(network.nu.sum())
+    else:
+        solution = network.solve()
+        served = solution.served if kind == "jackson" else map(min, solution.rates, network.mu)
+        pace = float(network.alpha.sum() + sum(served))
+    return float(f"{_USUAL_EVENTS / pace:.0e}") if 0 < pace < float("inf") else 1.0
+
+
+COMMANDS = (solve, simulate)

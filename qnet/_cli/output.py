@@ -1,0 +1,80 @@
+"""Results as text, as strict JSON, and as pictures."""
+
+import io
+import json
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import style
+from .._core.display import readable
+from .._core.errors import ModelError
+from .._core.estimates import Estimate
+from .._core.files import write_whole
+
+FORMAT = 1
+_RUN = "horizon warmup seed replications events too_short jobs"
+_QUEUES = "unstable rates served lost mean_queue utilisation growth throughput"
+_LOSS = "method links routes carried blocking link_load full_links"
+_FIELDS = {
+    "FluidSolution": "status nodes rates greatest overloaded residual",
+    "JacksonSolution": "status nodes rates unstable served utilisation mean_queue mean_sojourn "
+    "throughput basis",
+    "BranchingSolution": "stable delta reason queues rates utilisation scheduler",
+    "LossSolution": _LOSS,
+    "StablePoint": f"{_LOSS} crossing_routes caveat",
+    "QueueSimulation": f"{_RUN} nodes {_QUEUES}",
+    "BranchingSimulation": f"{_RUN} queues {_QUEUES} firings",
+    "LossSimulation": f"{_RUN} N routes carried blocking",
+}
+
+
+def as_text(result: Any) -> str:
+    table = result.table().map(readable).rename(index=lambda name: _printable(str(name)))
+    return f"{_printable(result._headline())}\n\n{table.map(_printable).to_string()}"
+
+
+def _printable(text: str) -> str:
+    """A name from a file must not steer the terminal."""
+    return text if text.isprintable() else repr(text)[1:-1]
+
+
+def as_json(result: Any, model: str) -> str:
+    fields = {name: getattr(result, name) for name in _FIELDS[type(result).__name__].split()}
+    return json.dumps(
+        _plain({"format": FORMAT, "model": model} | fields), indent=1, allow_nan=False
+    )
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no ∞, NaN or fractions: they become "inf", null and "4/3"."""
+    if isinstance(value, Estimate):
+        value = {"mean": value.mean, "low": value.low, "high": value.high}
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return str(value) if isinstance(value, Fraction) else value
+
+
+def save_drawing(result: Any, path: Path) -> None:
+    import matplotlib.pyplot as plt
+
+    kind = path.suffix.lower().lstrip(".")
+    if kind not in ("png", "pdf", "svg"):
+        raise ModelError(f"{path}: a plot's name must end in .png, .pdf or .svg.")
+    plt.switch_backend("agg")
+    style.use()
+    buffer = io.BytesIO()
+    figure = result.draw().figure
+    figure.savefig(buffer, format=kind, bbox_inches="tight")
+    plt.close(figure)
+    write_whole(path, buffer.getvalue())

@@ -1,0 +1,94 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from qnet._cli import main
+from qnet._cli.parameters import combinations
+from qnet._compendium import catalogue
+
+MODELS = Path(__file__).parents[1] / "data" / "models"
+
+
+@pytest.fixture
+def qnet(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda *words: CliRunner().invoke(main, list(map(str, words)), catch_exceptions=False)
+
+
+def strict(text):
+    return json.loads(text, parse_constant=pytest.fail)
+
+
+@pytest.mark.parametrize("command", [["solve"], ["simulate", "--horizon", "50"]])
+@pytest.mark.parametrize("path", sorted(MODELS.iterdir()), ids=lambda path: path.name)
+def test_every_example_gives_a_table_strict_json_and_a_drawing(qnet, path, command):
+    assert len(qnet(*command, path).stdout.splitlines()) > 4
+    assert strict(qnet(*command, path, "--json", "--plot").stdout)["format"] == 1
+    assert Path(f"{path.stem}.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_json_has_the_results_own_fields(qnet):
+    fourth = MODELS / "overflow_example_4.yaml"
+    result = strict(qnet("solve", fourth, "--json", "--exact").stdout)
+    assert (result["status"], result["rates"]) == ("unique", ["11/3", "7/3", "2"])
+    Path("net.csv").write_text("node,alpha,mu\na,2,1")
+    assert strict(qnet("solve", "net.csv", "--json").stdout)["mean_queue"] == ["inf"]
+    links = MODELS / "loss_two_links.yaml"
+    assert strict(qnet("solve", links, "--json", "--method", "procedure").stdout)["caveat"]
+    run = strict(qnet("simulate", links, "--json", "--scale", 10).stdout)
+    assert run["carried"]["mean"][2] == pytest.approx(2.07287, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("solve missing.yaml", "missing.yaml: No such file"),
+        ("solve .", "directory"),
+        ("solve bad.csv", "bad.csv: line 2, column B"),
+        ("solve good.csv --method kelly", "--method does not apply to a jackson network"),
+        ("solve good.csv --plot picture.doc", "must end in .png"),
+        ("solve good.csv --jsn", "No such option"),
+        ("simulate good.csv --horizon -1", "horizon must be"),
+        ("simulate good.csv --horizon soon", "not a valid float"),
+    ],
+)
+def test_a_mistake_is_one_line(qnet, words, message):
+    Path("good.csv").write_text("node,mu\na,1")
+    Path("bad.csv").write_text("node,mu\na,x")
+    result = qnet(*words.split())
+    assert result.exit_code != 0
+    assert len(result.stderr.splitlines()) == 1
+    assert message in result.stderr
+
+
+def test_help_loads_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "qnet", "--help"]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert not [name for name in ("numpy", "numba", "matplotlib", "pandas") if name in loaded]
+
+
+def test_copy_never_overwrites_an_edit(qnet):
+    qnet("copy", "mine")
+    Path("mine/notebooks/start_here.ipynb").write_text("edited")
+    Path("mine/data/claims.csv").unlink()
+    assert "Kept your notebooks/start_here.ipynb\nCopied 1 file" in qnet("copy", "mine").stdout
+    assert Path("mine/notebooks/start_here.ipynb").read_text() == "edited"
+
+
+@pytest.mark.parametrize(
+    ("default", "text", "values"),
+    [
+        (2, "1/2,1,-2.5", ["1/2", 1, -2.5]),
+        ([1], "1,2", [[1, 2]]),
+        ([1], "3", [[3]]),
+        ([1], "[1/2, 2]", [["1/2", 2]]),
+        (True, "false", [False]),
+    ],
+)
+def test_parameter_values(default, text, values):
+    notebook = catalogue.Notebook("n", Path(), "", 0, (catalogue.Parameter("x", default, ""),))
+    assert combinations(notebook, [("x", text)]) == [{"x": value} for value in values]
