@@ -10,7 +10,7 @@ nodes:
     route: {ICU: 10%, Surgery: 20%, Medical: 35%}
   - name: ICU
     mu: 6
-    route: {Medical: 1/2}
+    route: {Medical: 50%}
     overflow: {Surgery: 80%}
   - name: Surgery
     alpha: 8

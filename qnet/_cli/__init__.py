@@ -1,6 +1,8 @@
 """The `qnet` command. Each subcommand imports what it needs, so that --help is instant."""
 
+import io
 import signal
+import sys
 from typing import Any
 
 import click
@@ -22,6 +24,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that kernels are stopped
+        if isinstance(sys.stdout, io.TextIOWrapper):  # a narrow code page has no δ
+            sys.stdout.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(ctx)
         except click.UsageError as error:

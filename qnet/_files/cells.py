@@ -59,7 +59,7 @@ class Cell:
     def text(self) -> str:
         if not isinstance(self.value, str):
             raise self.error("expected a single value here, not a list or a mapping.")
-        return self.value if self.quoted else self.value.strip()
+        return self.value if self.quoted else self.value.replace("\u00a0", " ").strip()
 
     def items(self) -> list[Any]:
         if isinstance(self.value, str) or self.is_mapping:

@@ -18,6 +18,7 @@ _ESCAPE = re.compile(r"\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2
 def parse(text: str, is_json: bool) -> Cell:
     if is_json:  # JSON is YAML, but for tabs and the way it escapes rare characters
         text = _ESCAPE.sub(_joined_surrogates, text).replace("\t", " ")
+    text = re.sub(r"(?m)^([ -]*\w+:)\u00a0", r"\1 ", text)  # as pasted from a web page
     events = yaml.parse(text, _LOADER)
     try:
         documents = [_cell(next(events), events, 1) for e in events if _is(e, "DocumentStart")]

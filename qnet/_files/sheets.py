@@ -1,5 +1,6 @@
 """Fluid and Jackson networks as a table with one row a node, whatever holds the table."""
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import replace
@@ -19,7 +20,7 @@ _COLUMNS = {
     "alpha": ("alpha", "α", "arrivals", "arrival rate"),
     "mu": ("mu", "μ", "capacity", "service rate"),
     "supply": ("supply",),
-    "notes": ("notes", "note"),
+    "notes": ("notes", "note", "remarks", "comments", "comment"),
 }
 _KEYS = {alias: key for key, aliases in _COLUMNS.items() for alias in aliases}
 _ARC = re.compile(r"(?i)(?:(overflow[\s_]*to[\s_]+|q\s*:)|to[\s_]+|p\s*:)\s*(\S.*)", re.DOTALL)
@@ -57,7 +58,16 @@ def read(rows: list[Row], kind: str | None, usual_mark: str) -> Description:
     numeric = [k for k, (key, _) in columns.items() if key not in ("name", "notes", "supply")]
     marks = {decimal_mark(row[k].text()) for row in body for k in numeric if k < len(row)} - {""}
     nodes = [_node(row, columns, marks, usual_mark) for row in body]
-    return {"model": kind} | read_nodes(nodes, kind)
+    description = {"model": kind} | read_nodes(nodes, kind)
+    if body and _is_total(description["nodes"]):
+        raise nodes[-1].error("this looks like a row of totals, not a node. Remove or rename it.")
+    return description
+
+
+def _is_total(nodes: Any) -> bool:
+    *others, last = nodes
+    named = folded(str(last["name"])) in ("total", "totals", "sum")
+    return named and math.isclose(last["mu"], sum(node["mu"] for node in others), rel_tol=1e-3)
 
 
 def _columns(header: Row) -> dict[int, tuple[str, Cell | None]]:

@@ -76,6 +76,7 @@ def test_spreadsheet_dialects(load, text):
     [
         YAML.replace("model: fluid", "Model:   Fluid").replace("alpha", "ALPHA"),
         YAML.replace("0.25", "1/4").replace("0.07", "7%").replace("1500.5", "1500,5"),
+        YAML.replace("mu: 1000", "mu:\u00a01000"),
         "# a comment\n---\n" + YAML.replace("{Süd: 0.25}", '{"süd": "0.25"}') + "...\n",
     ],
 )
@@ -99,6 +100,7 @@ def test_yaml_dialects(load, text):
         ('node,mu\na,"1,234"', "line 2, column B: '1,234' could be 1234 or 1.2340"),
         ("node;mu\na;1.234", "could be 1234 or 1.2340"),
         ("node,mu,supply\na,1,perhaps", "neither yes nor no"),
+        ("node,mu\na,1\nb,2\nTotal,3", "line 4: this looks like a row of totals"),
         ("just,some\ntext,here", "no header row"),
         ("node,mu\n", "empty"),
     ],
