@@ -1,7 +1,6 @@
 """The paper's networks, and seeded random ones to test its theorems on."""
 
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from .._core.numbers import Vector
 from ._network import FluidNetwork
 
 _HALF = Fraction(1, 2)
+_NODES_AT_ONCE = 20_000
 
 # Example 1's cell. The weights are those of the authors' script, which the paper names as its
 # definition: github.com/hmjansen/overflow-algorithm. Each arc is (from, to, cells east, cells
@@ -53,13 +53,6 @@ def example_1(m: int, delta: float, epsilon: float, *, alpha_1: Any = None) -> F
 
 
 def _grid_matrix(m: int, cell: tuple[Any, ...], parameter: float) -> scipy.sparse.csr_array:
-    # Figure 2 builds each small matrix a hundred times; a large one is not worth keeping.
-    build = _build_grid_matrix if m <= 20 else _build_grid_matrix.__wrapped__
-    return build(m, cell, parameter)
-
-
-@lru_cache(maxsize=256)
-def _build_grid_matrix(m: int, cell: tuple[Any, ...], parameter: float) -> scipy.sparse.csr_array:
     east, north = np.divmod(np.arange(m * m), m)
     rows, columns, weights = [], [], []
     for source, target, dx, dy, fixed, slope in cell:
@@ -86,12 +79,24 @@ def example_1_positions(m: int) -> dict[int, tuple[float, float]]:
 
 def overflowing_fraction(m: int, deltas: Any, epsilons: Any, *, alpha_1: Any = None) -> Vector:
     """Figure 2: the share of Example 1's nodes with λ ≥ μ, with one row a δ and one column an ε."""
-    return np.array(
-        [
-            [example_1(m, d, e, alpha_1=alpha_1).solve().overloaded.mean() for e in epsilons]
-            for d in deltas
-        ]
-    )
+    # Side by side, many small networks make one that is checked and solved in a single call.
+    at_once = max(_NODES_AT_ONCE // (4 * inputs.whole(m, "m", least=1) ** 2), 1)
+    Qs = [example_1(m, 0, epsilon).Q for epsilon in epsilons]
+    groups = [
+        scipy.sparse.block_diag(Qs[k : k + at_once], "csr") for k in range(0, len(Qs), at_once)
+    ]
+    shares = []
+    for delta in deltas:
+        one = example_1(m, delta, 0, alpha_1=alpha_1)
+        shares.append(np.concatenate([_shares_side_by_side(one, Q) for Q in groups]))
+    return np.array(shares)
+
+
+def _shares_side_by_side(one: FluidNetwork, Q: Any) -> Vector:
+    copies = Q.shape[0] // len(one.mu)
+    P = scipy.sparse.kron(scipy.sparse.eye_array(copies), one.P, "csr")
+    solution = FluidNetwork(np.tile(one.alpha, copies), 1, P, Q).solve()
+    return solution.overloaded.reshape(copies, -1).mean(axis=1)
 
 
 def example_2(n: int) -> FluidNetwork:

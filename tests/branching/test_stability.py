@@ -53,9 +53,10 @@ def test_the_lp_against_a_grid_of_schedulers(seed):
             np.add.at(means[i, k], np.array(offspring, dtype=int) - 1, float(chance))
     p = np.array(list(itertools.product(np.linspace(0, 1, 101), repeat=2)))[..., None]
     A = p * means[:, 0] + (1 - p) * means[:, 1]
-    rates = np.zeros((len(p), 2))
-    for _ in range(400):
-        rates = np.minimum(net.alpha.astype(float) + np.einsum("si,sij->sj", rates, A), 1e9)
+    rates = np.tile(net.alpha.astype(float), (len(p), 1))
+    for _ in range(20):  # doubles the number of terms of α + αA + αA² + …
+        rates = np.minimum(rates + np.einsum("si,sij->sj", rates, A), 1e9)
+        A = np.minimum(A @ A, 1e9)
     best = (rates / net.mu.astype(float)).max(axis=1).min()
     delta = net.solve().delta
     assert delta == pytest.approx(float(net.solve(exact=True).delta))

@@ -61,6 +61,13 @@ def test_theta_is_where_a_node_turns_overloaded(net):
             assert scaled.solve(exact=True).overloaded[node - 1] == overloaded
 
 
+def test_a_tie_sends_nothing_into_a_closed_class():
+    # Nodes 2 and 3 fill together. Node 2 then stays just full, so its overflow never feeds node 1.
+    P, Q = {1: {1: 1}, 3: {2: 1}}, {2: {1: 1 / 3}}
+    net = FluidNetwork([0, 0, 0.5], [0.5, 1, 1], P, Q)
+    assert net.bottlenecks()["theta"].to_dict() == {2: 0.5, 3: 0.5, 1: 0}
+
+
 def test_theta_of_closed_unlimited_and_sheltered_nodes():
     net = FluidNetwork([3, 0, 1, 1], [2, 4, 0, np.inf], {1: {2: 1}})
     table = net.bottlenecks()
