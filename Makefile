@@ -3,8 +3,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
+BENCH := build/bench
 
-.PHONY: reproduce test lab install lock
+.PHONY: reproduce test bench lab install lock
 
 reproduce: $(READY)
 	$(BIN)/qnet reproduce $(NAME)
@@ -14,6 +15,16 @@ test: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadfile --nbval --nbval-current-env tests notebooks
+
+bench: $(BENCH)/.ready
+	$(BENCH)/bin/python -m benchmarks $(NAME)
+
+# The peers need an older pandas, so they get an environment of their own with the same numerics.
+$(BENCH)/.ready: requirements.lock pyproject.toml
+	$(PYTHON) -m venv $(BENCH)
+	grep -E '^(numpy|scipy|numba|llvmlite)==' requirements.lock > $(BENCH)/pins.txt
+	$(BENCH)/bin/pip install --quiet --constraint $(BENCH)/pins.txt --editable '.[bench]'
+	touch $@
 
 lab: $(READY)
 	$(BIN)/jupyter lab --ServerApp.root_dir=. notebooks/start_here.ipynb $(LAB_OPTIONS)

@@ -1,0 +1,114 @@
+"""Time and peak memory at a usual size, and at ten times that."""
+
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import qnet
+from qnet import loss, overflow
+
+from .measuring import Rows, line, peak_gigabytes, seconds, tandem, tangled, timed
+
+
+def _branching(n: int, everywhere: bool) -> qnet.BranchingNetwork:
+    """Three actions a queue, each making two jobs or none.
+
+    Either jobs enter at one fast queue and spread at random, or they enter at every queue and
+    move a little way on.
+    """
+    rng = np.random.default_rng(1)
+
+    def production(i: int) -> dict[Any, float]:
+        targets = (
+            (i + rng.integers(10, size=2)) % n + 1 if everywhere else rng.integers(2, n + 1, 2)
+        )
+        chance = rng.uniform(0.15, 0.25) if everywhere else rng.uniform(0.3, 0.45)
+        return {tuple(targets.tolist()): chance, (): 1 - chance}
+
+    productions: dict[int, Any] = {i: {a: production(i) for a in "abc"} for i in range(1, n + 1)}
+    rates = {i: rng.uniform(1, 2) for i in productions} | {0: n / 3 if everywhere else 1, 1: 100}
+    arrivals = dict.fromkeys(productions, 1 / n) if everywhere else {1: 1}
+    return qnet.BranchingNetwork({0: arrivals} | productions, rates)
+
+
+def _all_three(net: qnet.LossNetwork) -> Any:
+    return net.stable_point(), net.kelly_limit(), net.erlang_fixed_point()
+
+
+def _round_trip(net: Any) -> Any:
+    with tempfile.TemporaryDirectory() as folder:
+        qnet.save(net, Path(folder) / "net.yaml")
+        return qnet.load(Path(folder) / "net.yaml")
+
+
+def _grid(nodes: int) -> qnet.FluidNetwork:
+    return overflow.example_1(round((nodes / 4) ** 0.5), 1, 1)
+
+
+# What is timed, its unit and usual size, how to build it, and what to call.
+_WORK: list[tuple[str, str, int, Callable[[int], Any], Callable[[Any], Any]]] = [
+    ("`solve()`, Example 1, δ = ε = 1", "nodes", 10**5, _grid, lambda net: net.solve()),
+    ("`solve()`, random network", "nodes", 10**5, tangled, lambda net: net.solve()),
+    ("`conditions()`, Example 1", "nodes", 10**5, _grid, lambda net: net.conditions()),
+    ("`bottlenecks()`, random network", "nodes", 500, tangled, lambda net: net.bottlenecks()),
+    ("Jackson `solve().table()`, tandem", "nodes", 10**5, tandem, lambda net: net.solve().table()),
+    (
+        "`simulate()`, ten-node tandem",
+        "time units",
+        10**6,
+        float,
+        lambda t: tandem(10).simulate(t, progress=False),
+    ),
+    (
+        "`stationary()`, two queues",
+        "states",
+        3 * 10**4,
+        lambda states: qnet.JacksonNetwork([1 - 18 / states**0.5, 0], 1, np.eye(2, k=1)),
+        lambda net: net.stationary(),
+    ),
+    (
+        "Traffic LP, one entry queue",
+        "queues",
+        10**4,
+        partial(_branching, everywhere=False),
+        lambda net: net.solve(),
+    ),
+    (
+        "Traffic LP, arrivals everywhere",
+        "queues",
+        10**3,
+        partial(_branching, everywhere=True),
+        lambda net: net.solve(),
+    ),
+    (
+        "Procedure, Kelly and Erlang together",
+        "routes",
+        10**4,
+        lambda n: loss.random_network(max(n // 100, 2), n, 1, circuits=100),
+        _all_three,
+    ),
+    (
+        "`exact()`, two links",
+        "states",
+        10**6,
+        lambda n: loss.two_links().scaled(round(n**0.5)),
+        lambda net: net.exact(),
+    ),
+    ("`save` and `load`, YAML", "nodes", 10**3, tangled, _round_trip),
+]
+
+
+def scaling(k: int, factor: int) -> Rows:
+    name, unit, usual, build, call = _WORK[k]
+    call(build(max(usual // 50, 500 if unit in ("states", "nodes") and usual > 1000 else 10)))
+    subject = build(usual * factor)
+    took, _ = timed(lambda: call(subject), 1)
+    size = f"{usual * factor:,} {unit}"
+    yield line(name if factor == 1 else "", size, seconds(took), f"{peak_gigabytes():.2f} GB")
+
+
+ROWS: list[Any] = [partial(scaling, k, factor) for k in range(len(_WORK)) for factor in (1, 10)]

@@ -1,0 +1,28 @@
+"""A whole process, with nothing compiled yet and then with numba's cache."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from typing import Any
+
+from .measuring import Rows, line, seconds, timed
+
+_PROGRAMS = {
+    "`qnet --help`": ["-m", "qnet", "--help"],
+    "First fluid `solve()`": ["-c", "import qnet; qnet.overflow.example_4(2).solve()"],
+    "First `simulate()`": ["-c", "import qnet; qnet.supply.loop().simulate(1, progress=False)"],
+    "First loss `exact()`": ["-c", "import qnet; qnet.loss.two_links().exact()"],
+}
+
+
+def start_up() -> Rows:
+    for name, arguments in _PROGRAMS.items():
+        with tempfile.TemporaryDirectory() as cache:
+            env, command = os.environ | {"NUMBA_CACHE_DIR": cache}, [sys.executable, *arguments]
+            run = partial(subprocess.run, command, env=env, check=True, capture_output=True)
+            yield line(name, seconds(timed(run, 1)[0]), seconds(timed(run)[0]))
+
+
+ROWS: list[Any] = [start_up]
