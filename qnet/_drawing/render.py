@@ -14,6 +14,7 @@ from .._core.numbers import Vector
 from .diagram import Arrows, Diagram, short
 
 _RADIUS = 0.2
+_FITS = 8  # characters of a name, inside its node
 _INK = "#222222"
 _NUMBERS_UP_TO = 30  # arcs
 _NAMES_UP_TO = 150  # nodes
@@ -61,6 +62,7 @@ class _Canvas:
     def tag(self, at: Vector, value: Any, colour: str) -> None:
         box = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}
         self.text(at, short(value), color=colour, bbox=box)
+        self.keep_in_view(at)
 
     def curve(self, points: list[Vector], colour: str, width: float, dashed: bool = False) -> None:
         code = {2: Path.LINETO, 3: Path.CURVE3, 4: Path.CURVE4}[len(points)]
@@ -141,8 +143,18 @@ class _Canvas:
     def inflow(self, node: int, rate: Any) -> None:
         at, out = self.xy[node], self.free_direction(node, (-1, 0))
         self.curve([at + 0.48 * out, at + 1.05 * _RADIUS * out], _INK, self.font / 8)
-        side = "right" if out[0] < -0.5 else "left" if out[0] > 0.5 else "center"
-        self.text(at + (0.57 if side == "center" else 0.51) * out, short(rate), ha=side)
+        self.beside(node, out, 0.51, short(rate))
+
+    def beside(self, node: int, out: Vector, distance: float, text: str, **style: Any) -> None:
+        """Text that begins some way out from a node, and leads away from it."""
+        side = "right" if out[0] < -0.3 else "left" if out[0] > 0.3 else "center"
+        at = self.xy[node] + (distance + 0.06 * abs(out[1])) * out
+        self.text(at, text, ha=side, **style)
+        self.keep_in_view(at)
+
+    def keep_in_view(self, at: Vector) -> None:
+        bottom, top = self.ax.get_ylim()
+        self.ax.set_ylim(min(bottom, at[1] - 0.12), max(top, at[1] + 0.12))
 
     def discs(self, centres: Vector, radius: float, colour: str) -> None:
         place = {"units": "xy", "offsets": centres, "offset_transform": self.ax.transData}
@@ -162,9 +174,10 @@ class _Canvas:
             if diagram.captions and self.font > 8.5 and len(self.xy) <= 16:
                 self.text(at - (0, 0.06), diagram.captions[node], size=0.75)
                 at = at + np.array((0, 0.06))
-            if len(text) > 6:
-                at = self.xy[node] + 0.3 * self.free_direction(node, (0, 1))
-            self.text(at, text, size=1, weight="bold")
+            if len(text) > _FITS:
+                self.beside(node, self.free_direction(node, (0, 1)), 0.24, text, weight="bold")
+            else:
+                self.text(at, text, size=min(1, 5.5 / max(len(text), 1)), weight="bold")
 
 
 def _legend(ax: Any, diagram: Diagram) -> None:

@@ -22,7 +22,7 @@ from ._model import Model
 UNSTABLE = "unstable: grows without bound"
 UNVISITED = "no job arrives"
 PRODUCT_FORM = "product form (Theorems 7(i), 13(i), 14)"
-GEOMETRIC = "geometric (Theorems 7(iii), 13(iii)): on no loop"
+GEOMETRIC = "geometric (Theorems 7(iii), 13(iii)): on no loop through W"
 FEEDBACK = "birth–death chain: direct feedback (Remark 9)"
 LOOP = "truncated chain: feeds itself, so not geometric"
 BEHIND_OVERLOAD = "truncated chain: unstable feeders taken as always busy (Remark 15)"

@@ -69,13 +69,21 @@ def _front(project: Path, notebooks: list[Notebook], gallery: list[Any]) -> dict
         "claims": {paper: [row for row in rows if row["paper"] == paper] for paper in papers},
         "counts": Counter((row["paper"], row["verdict"]) for row in rows),
         "verdicts": ledger.VERDICTS,
-        "contradicted": [row for row in rows if row["verdict"] == ledger.CONTRADICTED],
+        "contradicted": sorted(
+            (row for row in rows if row["verdict"] == ledger.CONTRADICTED), key=_weight
+        ),
         "captions": {entry["figure"]: entry["caption"] for entry in gallery},
         "papers": PAPERS,
         "notebooks": notebooks,
         "versions": {"Python": platform.python_version()}
         | {name: importlib.metadata.version(name) for name in _LIBRARIES.split()},
     }
+
+
+def _weight(row: ledger.Row) -> tuple[bool, ...]:
+    """Theorems come first, then what can be checked by hand, then corollaries."""
+    where = row["where"]
+    return "Theorem" not in where, row["basis"] != "exact", "Corollary" not in where
 
 
 def _copy_files(project: Path, folder: Path, figures: list[str]) -> None:
