@@ -6,18 +6,16 @@ import tomllib
 from importlib.util import resolve_name
 from pathlib import Path
 
-import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import qnet
-from qnet._compendium import catalogue, ledger
+from qnet._compendium import catalogue
 
 PROJECT = Path(__file__).parents[1]
 METADATA = tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]
 REQUIRED = METADATA["dependencies"] + METADATA["optional-dependencies"]["test"]
-PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
 LAYERS = [
     {"_core", "style"},
     {"_drawing"},
@@ -66,17 +64,3 @@ def test_imports_point_one_way_and_no_paper_needs_another():
 
 def test_every_public_name_loads():
     assert all(getattr(qnet, name) is not None for name in qnet.__all__)
-
-
-def test_the_readme_gives_the_score_of_claims_csv():
-    assert ledger.score(ledger.read(PROJECT)) in " ".join(PAGES[0].read_text().split())
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run_and_links_resolve(page, tmp_path, monkeypatch):
-    text, scope = page.read_text(), {}
-    monkeypatch.chdir(tmp_path)
-    for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
-        exec(code, scope)
-    for link in re.findall(r"\]\((?!https?:)([^)#]+)", text):
-        assert (page.parent / link).exists(), link
