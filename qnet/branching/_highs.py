@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 
 from .._core.numbers import Vector
 
-SOLVED, OUT_OF_TIME, INFEASIBLE = 0, 1, 2
+SOLVED, OUT_OF_TIME = 0, 1
 _TOLERANCES = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 
 
