@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -132,15 +133,30 @@ def eliminate(arcs: Routing, inflow: Vector) -> Vector:
 
 
 def circulation(arcs: Routing, classes: list[Indices]) -> Vector:
-    """A positive solution of x = xM on each closed class, and 0 elsewhere."""
-    roots = union([np.array([root]) for root in _busy_nodes(arcs, classes)], arcs.size)
+    """A positive solution of x = xM on each closed class, and 0 elsewhere.
+
+    It counts the visits between two returns to a root. Returns to a rarely visited node are too far
+    apart to count in floats, so the root is a busy node: a quick guess first, then a sure one.
+    """
+    with suppress(ConvergenceError):
+        return _between_returns(arcs, classes, _early_mass(arcs))
+    return _between_returns(arcs, classes, _late_mass(arcs, classes))
+
+
+def _between_returns(arcs: Routing, classes: list[Indices], mass: Vector) -> Vector:
+    roots = union([nodes[[np.argmax(mass[nodes])]] for nodes in classes], arcs.size)
     start = zeros(arcs.size, arcs.exact) + roots.astype(int)
-    return visits(arcs.only(~roots), arcs.carry(start))  # the visits between two returns to a root
+    return visits(arcs.only(~roots), arcs.carry(start))
 
 
-def _busy_nodes(arcs: Routing, classes: list[Indices]) -> list[int]:
-    """Returns to a rarely visited node are too far apart to count in floats, so avoid those."""
+def _early_mass(arcs: Routing) -> Vector:
     mass = np.ones(arcs.size)
     for _ in range(0 if arcs.exact else 50):
         mass = (mass + arcs.carry(mass)) / 2
-    return [int(nodes[np.argmax(mass[nodes])]) for nodes in classes]
+    return mass
+
+
+def _late_mass(arcs: Routing, classes: list[Indices]) -> Vector:
+    """The visits of walks of about 10⁸ steps, which have forgotten where they began."""
+    leaky = replace(arcs, value=arcs.value * (1 - 1e-8), keeps=np.zeros(arcs.size, dtype=bool))
+    return visits(leaky, union(classes, arcs.size).astype(float))

@@ -30,6 +30,13 @@ def test_two_supply_nodes():
     assert chain.covariance(1, 1) == pytest.approx(2, abs=1e-5)
 
 
+@pytest.mark.parametrize(("mu_2", "back"), [(2, 0.8), (2, 0.9), (5, 0.9), (1.3, 0.97)])
+def test_a_chain_whose_far_corner_looks_busy_at_first(mu_2, back):
+    chain = supply.loop(mu_2, back).stationary(1e-11)
+    assert chain.marginal(1)[0] == pytest.approx(1 - back, abs=1e-9)
+    assert_allclose(chain.marginal(2, 3), (1 - 1 / mu_2) / mu_2 ** np.arange(4), atol=1e-9)
+
+
 def test_a_first_cut_off_that_is_too_low_is_raised():
     assert FluidNetwork(0.95, 1, None).stationary().mean_queue == pytest.approx([19], abs=1e-4)
 

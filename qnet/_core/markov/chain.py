@@ -17,6 +17,7 @@ from ..sparse import Routing, Sparse
 from .table import ALWAYS, UNLIMITED, Table
 
 _MOST_STATES = 600_000
+_UNSOLVED = "The balance equations were not solved. Use simulate()."
 _Moves = tuple[Indices, Indices, Vector]  # the states left, the queue lengths reached, the rates
 
 
@@ -132,11 +133,14 @@ def long_run_law(size: int, source: Indices, target: Indices, rate: Vector) -> V
         raise ModelError("This chain's long-run law depends on its early history. Use simulate().")
     weight = absorbing.astype(float)
     if classes:
-        np.divide(circulation(jumps, classes), leaving, out=weight, where=leaving > 0)
+        try:
+            np.divide(circulation(jumps, classes), leaving, out=weight, where=leaving > 0)
+        except ConvergenceError as error:  # its advice is for fluid networks
+            raise ConvergenceError(_UNSOLVED) from error
     law = weight / weight.sum()
     imbalance = abs(sum_by(target, law[source] * rate, size) - law * leaving).sum()
     if not imbalance <= 1e-9 * (law @ leaving):
-        raise ConvergenceError("The balance equations were not solved. Use simulate().")
+        raise ConvergenceError(_UNSOLVED)
     return law
 
 
