@@ -60,7 +60,7 @@ def solve_m_matrix(matrix: scipy.sparse.sparray, right: Vector) -> Vector:
     matrix = scipy.sparse.csc_array(matrix)
     try:
         band = _bandwidth(matrix) if len(right) > _NARROW else 0
-        if band > _NARROW and band**2 > 25 * len(right):  # more tangled than a flat grid
+        if band > _NARROW and band**2 > 10 * len(right):  # more tangled than a flat grid
             try:
                 return _iterate(matrix, right)
             except ConvergenceError:
@@ -132,14 +132,15 @@ def eliminate(arcs: Routing, inflow: Vector) -> Vector:
     return flow
 
 
-def circulation(arcs: Routing, classes: list[Indices]) -> Vector:
+def circulation(arcs: Routing, classes: list[Indices], likely: int | None = None) -> Vector:
     """A positive solution of x = xM on each closed class, and 0 elsewhere.
 
     It counts the visits between two returns to a root. Returns to a rarely visited node are too far
-    apart to count in floats, so the root is a busy node: a quick guess first, then a sure one.
+    apart to count in floats, so the root is a busy node: a quick guess first, near `likely` if that
+    is given, and then a sure one.
     """
     with suppress(ConvergenceError):
-        return _between_returns(arcs, classes, _early_mass(arcs))
+        return _between_returns(arcs, classes, _early_mass(arcs, likely))
     return _between_returns(arcs, classes, _late_mass(arcs, classes))
 
 
@@ -149,8 +150,8 @@ def _between_returns(arcs: Routing, classes: list[Indices], mass: Vector) -> Vec
     return visits(arcs.only(~roots), arcs.carry(start))
 
 
-def _early_mass(arcs: Routing) -> Vector:
-    mass = np.ones(arcs.size)
+def _early_mass(arcs: Routing, start: int | None) -> Vector:
+    mass = np.ones(arcs.size) if start is None else np.eye(1, arcs.size, start)[0]
     for _ in range(0 if arcs.exact else 50):
         mass = (mass + arcs.carry(mass)) / 2
     return mass

@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from qnet import FluidNetwork, JacksonNetwork, ModelError, supply
+from qnet._core.markov import long_run_law
 
 
 @pytest.mark.parametrize("tolerance", [1e-4, 1e-8, 1e-12])
@@ -35,6 +36,13 @@ def test_a_chain_whose_far_corner_looks_busy_at_first(mu_2, back):
     chain = supply.loop(mu_2, back).stationary(1e-11)
     assert chain.marginal(1)[0] == pytest.approx(1 - back, abs=1e-9)
     assert_allclose(chain.marginal(2, 3), (1 - 1 / mu_2) / mu_2 ** np.arange(4), atol=1e-9)
+
+
+def test_a_wrong_guess_of_the_likely_state_does_no_harm():
+    low = np.arange(999)
+    up_and_down = np.r_[low, low + 1], np.r_[low + 1, low], np.repeat([3.0, 1.0], 999)
+    law = long_run_law(1000, *up_and_down, likely=0)
+    assert_allclose(law[::-1][:20], 2 / 3 ** np.arange(1, 21), rtol=1e-9)
 
 
 def test_a_first_cut_off_that_is_too_low_is_raised():

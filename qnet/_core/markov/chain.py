@@ -88,7 +88,7 @@ def stationary(table: Table, load: Vector, tolerance: float) -> Stationary:
     np.maximum.at(largest_batch, table.jobs.column, table.jobs.value)
     top = np.minimum(np.where(load > 0, np.maximum(guess, largest_batch + 1), 0), room)
     while True:
-        law = _solve(table, _shape(top))
+        law = _solve(table, _shape(top), load >= 1)
         marginals = [np.einsum(law, range(law.ndim), [i]) for i in range(table.size)]
         cut = (top < room) & (load > 0)
         edge = np.array([marginal[-1] for marginal in marginals]) * cut
@@ -117,12 +117,15 @@ def _more_levels(marginal: Vector, share: float) -> int:
     return math.ceil(min(1.2 * wanted + 2, 3 * size))
 
 
-def _solve(table: Table, shape: tuple[int, ...]) -> Vector:
-    return long_run_law(math.prod(shape), *_transitions(table, shape)).reshape(shape)
+def _solve(table: Table, shape: tuple[int, ...], overloaded: Mask) -> Vector:
+    likely = int(np.ravel_multi_index(tuple((np.array(shape) - 1) * overloaded), shape))
+    return long_run_law(math.prod(shape), *_transitions(table, shape), likely).reshape(shape)
 
 
-def long_run_law(size: int, source: Indices, target: Indices, rate: Vector) -> Vector:
-    """The limiting law of a finite chain that starts in state 0, given its moves."""
+def long_run_law(
+    size: int, source: Indices, target: Indices, rate: Vector, likely: int | None = None
+) -> Vector:
+    """The limiting law of a finite chain that starts in state 0. A likely state saves time."""
     leaving = sum_by(source, rate, size)
     order = np.argsort(source, kind="stable")
     jumps = Routing.of(Sparse((size, size), source, target, rate / leaving[source]).entries(order))
@@ -134,7 +137,7 @@ def long_run_law(size: int, source: Indices, target: Indices, rate: Vector) -> V
     weight = absorbing.astype(float)
     if classes:
         try:
-            np.divide(circulation(jumps, classes), leaving, out=weight, where=leaving > 0)
+            np.divide(circulation(jumps, classes, likely), leaving, out=weight, where=leaving > 0)
         except ConvergenceError as error:  # its advice is for fluid networks
             raise ConvergenceError(_UNSOLVED) from error
     law = weight / weight.sum()
