@@ -66,7 +66,7 @@ def written(value: Any) -> str:
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
     if isinstance(value, float):
-        return "below 1e-12" if 0 < abs(value) < 1e-12 else f"{value:z.6g}".replace("inf", "∞")
+        return f"{value:z.6g}".replace("inf", "∞")
     if isinstance(value, set | frozenset):
         return "{" + ", ".join(sorted(map(written, value))) + "}"
     if isinstance(value, Mapping):

@@ -6,8 +6,8 @@ import pytest
 
 import qnet
 from qnet import AtLeast, AtMost, Interval, Mend
-from qnet._compendium import catalogue, ledger
-from qnet._compendium.claims import Trials, judge
+from qnet._compendium import catalogue, comparison, ledger
+from qnet._compendium.claims import Trials, judge, written
 from qnet._compendium.execution import Job, running
 
 
@@ -79,3 +79,8 @@ traffic.solve = wrong
         claim = f"overflow.example-4-{key}"
         assert true[claim] == verdict
         assert flipped[claim] == ({ledger.CONTRADICTED, ledger.REPRODUCED} - {verdict}).pop()
+
+
+def test_rounding_noise_is_written_so_that_it_checks_against_zero():
+    assert comparison._close(written(0.0), written(1.1e-16), 0)
+    assert not comparison._close(written(0.0), written(1e-6), 0)
